@@ -1,0 +1,123 @@
+# Every value of an experiment. docs/settings.md describes each one.
+
+data:
+  seed: 0
+  train_samples: 25000
+  test_samples: 10000
+
+scenario:
+  beams: 7                      # 7, 19, 37 or 61
+  users: null                   # null: one in every beam
+  satellite_lon_deg: 13.0
+  altitude_km: 35786.0
+  frequency_ghz: 20.0
+  terminal:
+    diameter_m: 0.6
+    efficiency: 0.6
+    noise_dbw: -118.3
+  aperture:
+    peak_gain_dbi: 44.4
+    beamwidth_deg: 0.4
+    centre_lat_deg: 48.0        # 19 beams or more need a centre nearer the equator
+    centre_lon_deg: 10.0
+    spacing_beamwidths: 1.185
+    drop_radius_spacings: 0.607
+  pattern:                      # a measured pattern in place of the aperture
+    path: null                  # a file or a folder under inputs/
+    cluster: null               # beam numbers, from 1; null: all of them
+    min_gain_dbi: 40.0
+  weather:
+    rain: false
+    cloud: false
+    rain_log_mean: -2.6
+    rain_log_variance: 1.63
+    cloud_water_kg_m2: 0.6
+    cloud_temperature_k: 273.15
+
+channel_file:                   # your own channels in place of the scenario
+  path: null                    # a file under inputs/
+  variable: null
+  axes: null                    # such as nks or snk; null: the format's default
+  noise_power_w: 1.0            # 1.0: already divided by the noise amplitude
+  test_fraction: 0.2
+
+link:
+  max_power_w: null             # null: 217.27 W for 7 users, in proportion for other counts
+  bandwidth_mhz: 500.0
+
+cases:                          # demand_mbps: a number, a list with one a user, or a file under inputs/
+  zf_250: {precoder: zf, demand_mbps: 250}
+  zf_300: {precoder: zf, demand_mbps: 300}
+  rzf_250: {precoder: rzf, demand_mbps: 250}
+  rzf_300: {precoder: rzf, demand_mbps: 300}
+
+solver:
+  margin_mbps: 85.0             # the paper's omega, in Algorithm 3
+  work_limit: 100000            # of optimal's search, for one sample
+
+label:
+  method: jointopt              # any solver, such as optimal
+
+validation:
+  fraction: 0.1                 # of the training set
+
+mlp:
+  seed: 0
+  hidden: [128, 64]
+  activation: relu
+  loss: mse
+  learning_rate: 0.002
+  weight_decay: 0.0
+  batch_size: 256
+  epochs: 40
+
+graph:
+  seed: 0
+  width: 32
+  layers: 3
+  learning_rate: 0.005
+  weight_decay: 0.0
+  batch_size: 256
+  epochs: 20
+  precoders: [zf, rzf, mrt]
+  max_demand_mbps: 1400.0
+
+sweep:
+  seed: 0
+  trials: 8
+  workers: 2
+
+weather_study:
+  precoders: [zf, rzf]
+  demand_mbps: 250
+
+study:
+  precoders: [zf, rzf]
+  demands_mbps: [200, 300, 400, 500, 600, 700, 800, 900, 1000, 1100, 1200]
+  snapshot_demand_mbps: 500
+  congested_demand_mbps: 800    # for the Pareto front and Algorithm 1's convergence
+  rate_weights: [0.0, 0.001, 0.003, 0.01, 0.03, 1.0]   # the paper's mu_1; mu_2 is the rest
+  detail_samples: 2000          # for distributions, the Pareto front and the convergence
+
+scaling:
+  beams: [7, 19, 37, 61]
+  centre_lat_deg: 20.0
+  demand_mbps: 500
+  samples: 200
+
+timing:
+  calls: 200
+  batch_samples: 2000
+
+# The settings below change how the work is done, not its results, so they rerun no stage.
+trainer:
+  accelerator: cpu
+  devices: 1
+  strategy: auto
+  memory_share: 0.25            # a larger training set is read from disk
+
+engine:
+  name: inprocess               # or dask
+  scheduler: null               # dask: an existing scheduler's address; null starts a local cluster
+  workers: 2
+  chunk_samples: 10000

@@ -1,0 +1,45 @@
+"""Share a multi-beam satellite's power: satisfy the most users, then carry the most traffic.
+
+The names in ``__all__`` are the public Python interface. Each is imported on first use.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from beamshare.allocation import Allocation, allocate, guard
+    from beamshare.errors import ConditionsWarning, InputError
+    from beamshare.learning.runtime import load_model
+    from beamshare.solvers.pareto import WeightedSum
+
+__version__ = "0.1.0"
+__all__ = [
+    "Allocation",
+    "ConditionsWarning",
+    "InputError",
+    "WeightedSum",
+    "allocate",
+    "guard",
+    "load_model",
+]
+
+_HOMES = {
+    "Allocation": "allocation",
+    "ConditionsWarning": "errors",
+    "InputError": "errors",
+    "WeightedSum": "solvers.pareto",
+    "allocate": "allocation",
+    "guard": "allocation",
+    "load_model": "learning.runtime",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'beamshare' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"beamshare.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

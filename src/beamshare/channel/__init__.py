@@ -1,0 +1,1 @@
+"""Geometry, antenna patterns, weather and user drops: from a scenario to channels."""

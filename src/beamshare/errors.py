@@ -1,0 +1,21 @@
+"""What beamshare raises and warns of."""
+
+
+class InputError(ValueError):
+    """Bad input: an argument, a setting or a file. The message is one line that names the cause."""
+
+
+class SampleError(InputError):
+    """Bad input in one sample of a batch. Samples are counted from 0."""
+
+    def __init__(self, sample: int, cause: str) -> None:
+        super().__init__(sample, cause)
+        self.sample = sample
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"sample {self.sample}: {self.cause}"
+
+
+class ConditionsWarning(UserWarning):
+    """A model is used outside the conditions that it was trained for."""

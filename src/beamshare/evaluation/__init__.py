@@ -1,0 +1,1 @@
+"""Metrics, timing, figures and the report."""

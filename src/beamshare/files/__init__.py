@@ -1,0 +1,1 @@
+"""Reading and writing files: datasets and users' channels, demands and patterns."""

@@ -1,0 +1,1 @@
+"""Learned power allocation: scalers, networks, training and ONNX models."""

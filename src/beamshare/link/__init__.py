@@ -1,0 +1,1 @@
+"""Precoders, gains and rates."""

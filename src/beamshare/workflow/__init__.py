@@ -1,0 +1,1 @@
+"""The pipeline's stages, with their settings, chunk engines and MLflow tracking."""
