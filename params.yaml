@@ -60,6 +60,7 @@ label:
 
 validation:
   fraction: 0.1                 # of the training set
+  max_samples: 10000
 
 mlp:
   seed: 0
@@ -86,6 +87,7 @@ sweep:
   seed: 0
   trials: 8
   workers: 2
+  storage: null                 # a shared Optuna storage's URL; null: SQLite in mlruns/
 
 weather_study:
   precoders: [zf, rzf]

@@ -19,3 +19,7 @@ class SampleError(InputError):
 
 class ConditionsWarning(UserWarning):
     """A model is used outside the conditions that it was trained for."""
+
+
+class ServiceError(RuntimeError):
+    """A server or a store that the pipeline needs cannot be used. The message is one line."""

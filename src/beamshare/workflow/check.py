@@ -1,0 +1,30 @@
+"""The check stage: every setting is tried before any work starts."""
+
+from dataclasses import replace
+
+from beamshare.channel.sampler import ChannelSampler
+from beamshare.errors import InputError
+from beamshare.extras import require_extra
+from beamshare.files.atomic import write_text
+from beamshare.workflow.generate import open_channel_file
+from beamshare.workflow.workspace import Workspace
+
+
+def check(workspace: Workspace) -> None:
+    """Check what the schema cannot: layouts, users' files and the lengths of demand lists.
+
+    Its output is always the same, so it orders the other stages without making them rerun.
+    """
+    settings = workspace.settings
+    sampler = workspace.sampler()
+    if sampler is None:
+        with open_channel_file(workspace) as source:
+            users = source.users
+    else:
+        users = sampler.users
+    for name, case in settings.cases.items():
+        workspace.link(case.precoder, users)
+        workspace.demand_mbps(name, users)
+    if settings.engine.name == "dask":
+        require_extra("cluster", "engine.name: dask", "distributed")
+    write_text(workspace.data / "checked.txt", "The settings passed their checks.\n")

@@ -1,0 +1,58 @@
+"""The local MLflow store in mlruns/: its address, its creation, and its repair after a move."""
+
+import os
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+
+from beamshare.files.atomic import atomic_file
+
+PATH_COLUMNS = (
+    ("experiments", "artifact_location"),
+    ("runs", "artifact_uri"),
+    ("logged_models", "artifact_location"),
+    ("model_versions", "source"),
+    ("model_versions", "storage_location"),
+)
+
+
+def local_uri(root: Path) -> str:
+    return f"sqlite:///{root / 'mlruns' / 'mlflow.db'}"
+
+
+def tracking_uri(root: Path) -> str:
+    """MLFLOW_TRACKING_URI if it is set, else the pipeline folder's own store."""
+    return os.environ.get("MLFLOW_TRACKING_URI") or local_uri(root)
+
+
+def artifact_root(root: Path) -> str:
+    return (root / "mlruns" / "artifacts").as_uri() + "/"
+
+
+def prepare(root: Path) -> None:
+    """Create the database, or repair its paths."""
+    database = root / "mlruns" / "mlflow.db"
+    if database.exists():
+        _repair_paths(database, artifact_root(root))
+        return
+    # Built under another name, because MLflow cannot open a database that was killed mid-creation.
+    with atomic_file(database) as draft:
+        SqlAlchemyStore(f"sqlite:///{draft}", artifact_root(root) + "default").engine.dispose()
+
+
+def _repair_paths(database: Path, new: str) -> None:
+    """Point MLflow's absolute artifact paths at `new`, if the folder was moved or copied."""
+    with closing(sqlite3.connect(database, timeout=60)) as connection, connection:
+        query = "SELECT artifact_location FROM experiments"
+        locations = connection.execute(query).fetchall()
+        for old in {location.rpartition("/")[0] + "/" for (location,) in locations} - {new}:
+            if not old.endswith("/mlruns/artifacts/"):
+                continue
+            for table, column in PATH_COLUMNS:
+                connection.execute(
+                    f"UPDATE {table} SET {column} = :new || substr({column}, length(:old) + 1) "
+                    f"WHERE substr({column}, 1, length(:old)) = :old",
+                    {"old": old, "new": new},
+                )
