@@ -1,0 +1,89 @@
+"""A numeric array in a user's file, known by its shape until it is read."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from beamshare.errors import InputError
+from beamshare.files.cells import quoted
+from beamshare.files.limits import MAX_LOADED_BYTES, MAX_VARIABLES, size_text
+from beamshare.files.reading import parsing
+
+Index = tuple[slice, ...]
+_COMPLEX_FIELDS = (("real", "imag"), ("r", "i"), ("re", "im"))
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A numeric array. Shape and axes are those that its author saw, in MATLAB or in NumPy."""
+
+    path: Path
+    kind: str
+    name: str
+    shape: tuple[int, ...]
+    is_complex: bool
+    fetch: Callable[[Index], NDArray[Any]]
+    lazy: bool
+    """Whether a part can be read without loading the whole."""
+
+    def __str__(self) -> str:
+        return f"{self.name} {list(self.shape)}".lstrip()
+
+    def read(self, axis: int = 0, start: int = 0, stop: int | None = None) -> NDArray[Any]:
+        """Return all of it, or `start:stop` along `axis`, as float64 or complex128."""
+        index = tuple(
+            slice(*slice(start, stop).indices(size)) if position == axis else slice(0, size)
+            for position, size in enumerate(self.shape)
+        )
+        self._check_size([part.stop - part.start for part in index] if self.lazy else self.shape)
+        with parsing(self.path, self.kind), np.errstate(all="ignore"):
+            values = np.asarray(self.fetch(index))
+            if fields := _complex_fields(values.dtype):
+                return join_complex(values[fields[0]], values[fields[1]])
+            return np.array(values, np.complex128 if self.is_complex else np.float64)
+
+    def _check_size(self, shape: list[int] | tuple[int, ...]) -> None:
+        size = math.prod(shape) * (16 if self.is_complex else 8)
+        if size > MAX_LOADED_BYTES:
+            advice = "" if self.lazy else "; .npy, HDF5 and MATLAB v7.3 files are read in parts"
+            raise InputError(
+                f"{self.path}: {quoted(str(self))} takes {size_text(size)}, past the limit of "
+                f"{size_text(MAX_LOADED_BYTES)} for one read{advice}"
+            )
+
+
+Entry = tuple[str, Variable | str]
+"""A name in a file, with its array or with what it is instead, such as "a cell array"."""
+
+
+def holds_complex(dtype: np.dtype[Any]) -> bool | None:
+    """Say whether a stored type is complex, or None if it is not a number."""
+    if dtype.kind == "c" or _complex_fields(dtype):
+        return True
+    return False if dtype.kind in "fiu" else None
+
+
+def join_complex(real: NDArray[Any], imaginary: NDArray[Any]) -> NDArray[np.complex128]:
+    """Join two parts without arithmetic, which would turn an infinity into NaN."""
+    values = real.astype(np.complex128)
+    values.imag = imaginary
+    return values
+
+
+def check_count(path: Path, variables: int) -> None:
+    """Refuse a file that has too many variables to list."""
+    if variables > MAX_VARIABLES:
+        raise InputError(f"{path}: it is past the limit of {MAX_VARIABLES:,} variables in a file")
+
+
+def _complex_fields(dtype: np.dtype[Any]) -> tuple[str, str] | None:
+    names = {name.lower(): name for name in dtype.names or ()}
+    for real, imaginary in _COMPLEX_FIELDS:
+        if set(names) == {real, imaginary} and all(dtype[n].kind in "fiu" for n in names.values()):
+            return names[real], names[imaginary]
+    return None
