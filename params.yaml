@@ -18,7 +18,7 @@ scenario:
   aperture:
     peak_gain_dbi: 44.4
     beamwidth_deg: 0.4
-    centre_lat_deg: 48.0        # 19 beams or more need a centre nearer the equator
+    centre_lat_deg: 48.0        # 37 beams fit on the Earth up to 47, and 61 up to 43
     centre_lon_deg: 10.0
     spacing_beamwidths: 1.185
     drop_radius_spacings: 0.607
@@ -87,6 +87,7 @@ sweep:
   seed: 0
   trials: 8
   workers: 2
+  launcher: joblib              # a name in conf/launcher/
   storage: null                 # a shared Optuna storage's URL; null: SQLite in mlruns/
 
 weather_study:

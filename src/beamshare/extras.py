@@ -4,6 +4,8 @@ from importlib.util import find_spec
 
 from beamshare.errors import InputError
 
+TRAIN_MODULES = ("hydra", "matplotlib", "mlflow", "onnx", "optuna", "pytorch_lightning", "torch")
+
 
 def require_extra(extra: str, purpose: str, *modules: str) -> None:
     """Stop, naming the extra to install, unless all the modules are there."""

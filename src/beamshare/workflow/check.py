@@ -1,9 +1,6 @@
 """The check stage: every setting is tried before any work starts."""
 
-from dataclasses import replace
 
-from beamshare.channel.sampler import ChannelSampler
-from beamshare.errors import InputError
 from beamshare.extras import require_extra
 from beamshare.files.atomic import write_text
 from beamshare.workflow.generate import open_channel_file

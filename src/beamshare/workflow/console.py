@@ -11,19 +11,19 @@ LOG_INTERVAL_S = 30.0
 
 
 @contextmanager
-def progress(title: str, total: int, done: int = 0) -> Iterator[Callable[[int], None]]:
+def progress(title: str, total: int, show: bool = True) -> Iterator[Callable[[int], None]]:
     """Show a bar, and yield the function that advances it. A log gets a line now and then."""
-    console = Console(stderr=True)
+    console = Console(stderr=True, quiet=not show)
     bar = Progress(
         TextColumn("{task.description}", markup=False),
         BarColumn(),
         MofNCompleteColumn(),
         TimeRemainingColumn(elapsed_when_finished=True),
         console=console,
-        auto_refresh=console.is_terminal,
+        auto_refresh=show and console.is_terminal,
         refresh_per_second=4,
     )
-    task = bar.add_task(title, total=total, completed=done)
+    task = bar.add_task(title, total=total)
     logged_at = time.monotonic()
 
     def advance(steps: int) -> None:

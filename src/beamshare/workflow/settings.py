@@ -118,6 +118,7 @@ class SweepSettings(Section):
     seed: Seed
     trials: Count
     workers: Count
+    launcher: Annotated[str, Field(pattern=r"^\w+$")]
     storage: str | None
 
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from beamshare.errors import InputError, ServiceError
-from beamshare.extras import require_extra
+from beamshare.extras import TRAIN_MODULES, require_extra
 
 ENVIRONMENT = {
     # Nothing calls home.
@@ -26,7 +26,6 @@ ENVIRONMENT = {
     # Hydra leaves errors to `stage`.
     "HYDRA_FULL_ERROR": "1",
 }
-TRAIN_MODULES = ("hydra", "matplotlib", "mlflow", "onnx", "optuna", "pytorch_lightning", "torch")
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 

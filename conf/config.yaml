@@ -1,0 +1,28 @@
+# How a training is put together. The values of the experiment are in params.yaml.
+defaults:
+  - params
+  - _self_
+  - model: mlp
+  - search: null
+  - launcher: null
+  - override hydra/hydra_logging: disabled
+  - override hydra/job_logging: disabled
+
+case: null        # a name under `cases`; null: the first
+output: null      # the folder to write; null: a new one under outputs/
+export: true      # write model.onnx and add it to MLflow's registry
+parent_run: null  # set by a multirun
+
+hydra:
+  searchpath:
+    - file://${oc.env:BEAMSHARE_ROOT}
+  job:
+    name: train
+  run:
+    dir: ${oc.env:BEAMSHARE_ROOT}/outputs/runs/${now:%Y-%m-%d_%H-%M-%S_%f}
+  sweep:
+    dir: ${oc.env:BEAMSHARE_ROOT}/outputs/multiruns/${now:%Y-%m-%d_%H-%M-%S_%f}
+  callbacks:
+    multirun:
+      _target_: beamshare.workflow.multirun.Multirun
+      root: ${oc.env:BEAMSHARE_ROOT}

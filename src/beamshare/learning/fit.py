@@ -1,0 +1,103 @@
+"""Lightning's training loop, with a checkpoint after each epoch from which a killed run goes on."""
+
+import logging
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import torch
+from pytorch_lightning import Callback, LightningModule, Trainer
+from pytorch_lightning.callbacks import ModelCheckpoint
+from pytorch_lightning.plugins.io import TorchCheckpointIO
+
+from beamshare.files.atomic import atomic_file
+from beamshare.learning.batches import Batches
+from beamshare.learning.module import AllocatorModule, Batch
+
+EpochLog = Callable[[Mapping[str, float], int], None]
+
+
+def fit(
+    module: AllocatorModule,
+    batches: Batches,
+    epochs: int,
+    checkpoint: Path,
+    log_epoch: EpochLog,
+    **hardware: Any,
+) -> None:
+    """Train the module in place, going on from the `checkpoint` file if it exists.
+
+    Args:
+        module: with its validation rows set.
+        batches: the training rows.
+        epochs: how many in all, those before the checkpoint included.
+        checkpoint: a `.ckpt` file, rewritten after each epoch.
+        log_epoch: gets each epoch's metrics and its number, the checkpoint's earlier ones first.
+        hardware: the Trainer's `accelerator`, `devices` and `strategy`.
+    """
+    for name in ("pytorch_lightning", "lightning_fabric"):
+        logging.getLogger(name).setLevel(logging.ERROR)
+    # Networks this small gain nothing from threads, and results then repeat on any core count.
+    torch.set_num_threads(1)
+    saver = ModelCheckpoint(checkpoint.parent, checkpoint.stem, enable_version_counter=False)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="pytorch_lightning|lightning_fabric")
+        trainer = Trainer(
+            max_epochs=epochs,
+            callbacks=[_History(log_epoch), saver],
+            plugins=[_AtomicCheckpoints()],
+            logger=False,
+            enable_progress_bar=False,
+            enable_model_summary=False,
+            use_distributed_sampler=False,
+            **hardware,
+        )
+        resume = checkpoint if checkpoint.exists() else None
+        trainer.fit(module, _Loader(batches, trainer), ckpt_path=resume, weights_only=True)
+
+
+class _Loader:
+    def __init__(self, batches: Batches, trainer: Trainer) -> None:
+        self.batches = batches
+        self.trainer = trainer
+
+    def __len__(self) -> int:
+        return len(self.batches)
+
+    def __iter__(self) -> Iterator[Batch]:
+        trainer = self.trainer
+        yield from self.batches.epoch(
+            trainer.current_epoch, trainer.global_rank, trainer.world_size
+        )
+
+
+class _History(Callback):
+    """Passes on each epoch's metrics, and keeps them in the checkpoint so that curves are whole."""
+
+    def __init__(self, log_epoch: EpochLog) -> None:
+        self.log_epoch = log_epoch
+        self.epochs: list[dict[str, float]] = []
+
+    def on_train_epoch_end(self, trainer: Trainer, module: LightningModule) -> None:
+        assert isinstance(module, AllocatorModule)
+        self._add(module.close_epoch())
+
+    def state_dict(self) -> dict[str, Any]:
+        return {"epochs": self.epochs}
+
+    def load_state_dict(self, state: dict[str, Any]) -> None:
+        for metrics in state["epochs"]:
+            self._add(metrics)
+
+    def _add(self, metrics: dict[str, float]) -> None:
+        self.log_epoch(metrics, len(self.epochs))
+        self.epochs.append(metrics)
+
+
+class _AtomicCheckpoints(TorchCheckpointIO):
+    def save_checkpoint(
+        self, checkpoint: dict[str, Any], path: Any, storage_options: Any = None
+    ) -> None:
+        with atomic_file(Path(path)) as draft, draft.open("wb") as file:
+            torch.save(checkpoint, file)

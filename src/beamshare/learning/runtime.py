@@ -1,0 +1,133 @@
+"""Trained models as allocators, run from their ONNX files without torch."""
+
+import os
+import warnings
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from beamshare.arrays import Array
+from beamshare.errors import ConditionsWarning, InputError
+from beamshare.learning.card import Conditions, read_card
+from beamshare.learning.graph_inputs import graph_inputs
+from beamshare.link.problem import Problem
+from beamshare.solvers.greedy import admit_greedily
+from beamshare.solvers.guard import guard_powers
+from beamshare.solvers.simplex import simplex_solution
+from beamshare.solvers.solution import Solution
+
+MAX_FILE_BYTES = 2**30
+BATCH_USERS = 4096
+"""Users in one pass through a network, so that its activations stay in the processor's cache."""
+
+
+class Network:
+    """An ONNX graph on one thread. It pickles as its bytes, to reach other processes."""
+
+    def __init__(self, content: bytes) -> None:
+        self.content = content
+
+    def __reduce__(self) -> tuple[type, tuple[bytes]]:
+        return Network, (self.content,)
+
+    @cached_property
+    def session(self) -> Any:
+        os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+        import onnxruntime
+
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = 1
+        options.log_severity_level = 4
+        return onnxruntime.InferenceSession(self.content, options, ["CPUExecutionProvider"])
+
+    def run(self, inputs: dict[str, NDArray[np.float32]], samples: int, users: int) -> Array:
+        """[samples, K] the graph's one output."""
+        step = max(1, BATCH_USERS // users)
+        output = np.empty((samples, users))
+        for start in range(0, samples, step):
+            batch = {name: rows[start : start + step] for name, rows in inputs.items()}
+            output[start : start + step] = self.session.run(None, batch)[0]
+        return output
+
+
+class MlpModel:
+    """An MLP from channel magnitudes to powers, followed by the guard unless that is off."""
+
+    kind = "mlp"
+
+    def __init__(self, network: Network, conditions: Conditions, guard: bool) -> None:
+        self.network = network
+        self.conditions = conditions
+        self.guard = guard
+
+    def solve(self, problem: Problem) -> Solution:
+        samples, beams, users = problem.channels.shape
+        self.conditions.check_size(beams, users)
+        if differences := self.conditions.differences(problem):
+            message = f"this MLP was trained for {', '.join(differences)}; expect a lower rate"
+            warnings.warn(message, ConditionsWarning, stacklevel=4)
+        magnitudes = np.abs(problem.channels) * problem.link.noise_power_w**-0.5
+        # The cap keeps the network finite in float32, far above any real channel.
+        inputs = {"channel_magnitude": np.minimum(magnitudes, 1e15).astype(np.float32)}
+        power_w = self.network.run(inputs, samples, users)
+        # Scaled again in float64: to the caller's budget, and without float32's rounding.
+        power_w *= problem.link.max_power_w / power_w.sum(axis=1, keepdims=True)
+        if self.guard:
+            return guard_powers(problem, power_w)
+        return Solution(power_w, np.zeros((samples, users), bool), np.zeros(samples, bool))
+
+
+class GraphModel:
+    """Greedy admission, then a graph network's weights on the simplex of valid allocations."""
+
+    kind = "graph"
+    conditions = None
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+
+    def solve(self, problem: Problem) -> Solution:
+        simplex = admit_greedily(problem)
+        weights = self.network.run(graph_inputs(problem, simplex), *simplex.admitted.shape)
+        return simplex_solution(problem, simplex, weights)
+
+
+def load_model(path: str | os.PathLike[str], guard: bool = True) -> MlpModel | GraphModel:
+    """Load a `model.onnx`, or the folder that holds one, as a `method` for `allocate`.
+
+    Args:
+        path: a model that the pipeline exported.
+        guard: whether an MLP's output goes through the guard. The graph network needs none.
+
+    Raises:
+        InputError: if the file is missing, damaged or not a beamshare model.
+    """
+    file = Path(path)
+    if file.is_dir():
+        file /= "model.onnx"
+    try:
+        if file.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"a model may have at most {MAX_FILE_BYTES:,} bytes")
+        network = Network(file.read_bytes())
+        kind, conditions = read_card(_metadata(network))
+        if kind == "graph":
+            return GraphModel(network)
+        if kind == "mlp" and conditions is not None:
+            return MlpModel(network, conditions, guard)
+        raise InputError(f"this beamshare cannot run a model of kind {kind!r}")
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}") from None
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+
+
+def _metadata(network: Network) -> dict[str, str]:
+    try:
+        return dict(network.session.get_modelmeta().custom_metadata_map)
+    except ImportError:
+        raise
+    except Exception:  # ONNX Runtime's errors share no narrower base class.
+        raise InputError("this is not an ONNX model, or it is cut off") from None

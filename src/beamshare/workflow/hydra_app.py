@@ -1,0 +1,53 @@
+"""Training as a Hydra application: one run, a grid or an Optuna sweep."""
+
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import hydra
+from hydra.core.hydra_config import HydraConfig
+from hydra.errors import HydraException
+from omegaconf import DictConfig
+from omegaconf.errors import OmegaConfBaseException
+
+from beamshare.errors import InputError
+from beamshare.workflow.job import Job, replaceable
+from beamshare.workflow.multirun import open_multiruns
+
+ROOT_VARIABLE = "BEAMSHARE_ROOT"
+"""How conf/config.yaml finds params.yaml and outputs/, from any working directory."""
+
+
+def run_hydra(root: Path, arguments: Sequence[str]) -> None:
+    """Run Hydra's command line on the pipeline folder's conf/."""
+    os.environ[ROOT_VARIABLE] = str(root)
+    sys.argv[1:] = arguments
+    try:
+        with open_multiruns():
+            hydra.main(str(root / "conf"), "config", version_base="1.3")(_task)()
+    except (HydraException, OmegaConfBaseException) as error:
+        raise InputError(" ".join(str(error).split())) from error
+
+
+def compose(root: Path, overrides: Sequence[str]) -> DictConfig:
+    """The config that the command line would give for these overrides."""
+    os.environ[ROOT_VARIABLE] = str(root)
+    with hydra.initialize_config_dir(str(root / "conf"), version_base="1.3"):
+        return hydra.compose("config", list(overrides))
+
+
+def _task(config: DictConfig) -> float:
+    root, context = Path(os.environ[ROOT_VARIABLE]), HydraConfig.get()
+    job = Job.from_config(root, config)
+    from beamshare.workflow.train import train  # Torch loads only where training happens.
+
+    output = Path(context.runtime.output_dir) / "model"
+    if config.parent_run is not None:
+        return train(job, output, config.export, config.parent_run)
+    if config.output is not None:
+        output = replaceable(root / config.output, "training.json")
+    objective = train(job, output, config.export)
+    if config.output is None:
+        print(f"{job.title}: validation objective {objective:.4f}; the model is in {output}")
+    return objective
