@@ -28,7 +28,7 @@ def test_every_number_refuses_what_is_no_sensible_number(kind):
         (Weather, {"rain": "no"}, "rain must be true or false"),
         (Pattern, {"path": ""}, "path must name"),
         (Pattern, {"path": "p", "cluster": ()}, "cluster must be a list"),
-        (Pattern, {"path": "p", "cluster": (0, 1)}, "cluster must be a list"),
+        (Pattern, {"path": "p", "cluster": (-1, 1)}, "cluster must be a list"),
         (Pattern, {"path": "p", "cluster": (1, 2, 2)}, "cluster names beam 2 twice"),
         (Pattern, {"cluster": (1, 2)}, "cluster .* path is not set"),
     ],

@@ -58,8 +58,9 @@ class Pattern:
         if self.cluster is None:
             return
         cluster = self.cluster
-        if not (isinstance(cluster, list | tuple) and cluster and all(map(_is_count, cluster))):
-            raise InputError(f"cluster must be a list of beam numbers from 1, not {cluster!r}")
+        is_list = isinstance(cluster, list | tuple)
+        if not (is_list and cluster and all(_is_whole(number, 0) for number in cluster)):
+            raise InputError(f"cluster must be a list of beam numbers, not {cluster!r}")
         if len(set(cluster)) < len(cluster):
             raise InputError(f"cluster names beam {max(cluster, key=cluster.count)} twice")
         if self.path is None:
@@ -107,9 +108,9 @@ class Scenario:
 
     def __post_init__(self) -> None:
         measured = self.pattern.path is not None
-        if not _is_count(self.beams) or not (measured or self.beams in HEXAGONAL_BEAMS):
+        if not _is_whole(self.beams, 1) or not (measured or self.beams in HEXAGONAL_BEAMS):
             raise InputError(f"beams must be 7, 19, 37 or 61, not {self.beams!r}")
-        if self.users is not None and not _is_count(self.users):
+        if self.users is not None and not _is_whole(self.users, 1):
             raise InputError(f"users must be a whole number from 1, or null, not {self.users!r}")
         if not measured:
             self.users_in(self.beams)
@@ -126,8 +127,8 @@ class Scenario:
         return beams if self.users is None else self.users
 
 
-def _is_count(value: object) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 1
+def _is_whole(value: object, least: int) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= least
 
 
 def _check_range(settings: object, name: str, low: float, high: float) -> None:
