@@ -1,0 +1,151 @@
+"""Read users' demands from a CSV file or an .xlsx workbook, as people save them."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from beamshare.arrays import Array
+from beamshare.errors import InputError
+from beamshare.files.cells import listed, quoted
+from beamshare.files.delimited import read_delimited
+from beamshare.files.demand_layout import Layout, find_layout
+from beamshare.files.labels import out_of_order
+from beamshare.files.reading import first_bytes
+from beamshare.files.sheet import Sheet
+from beamshare.files.table import Table, find_table
+from beamshare.files.units import is_unit, unit_mbps, units_in
+from beamshare.files.variables import is_array_file
+
+_OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True)
+class Demands:
+    """Demands in the order of the channels' users."""
+
+    demand_mbps: Array
+    """[K], or [S, K] if the file has several samples."""
+    names: tuple[str, ...] | None = None
+    description: str = ""
+    """How the file was read."""
+    warnings: tuple[str, ...] = ()
+    """Lines to show the user, each of which names the file."""
+
+
+def read_demands(
+    path: Path,
+    users: int,
+    *,
+    sheet: str | None = None,
+    column: str | None = None,
+    axes: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Demands:
+    """Read one row or one column of demands, or a row a sample.
+
+    The options settle what a file leaves open.
+
+    Args:
+        sheet: a workbook's sheet.
+        column: the heading, or the position from 1, of the column of demands.
+        axes: "sk" for a row a sample, "ks" for a column a sample.
+        decimal: "." or ",".
+        encoding: the code page of text that is not Unicode.
+    """
+    table = find_table(_read_sheet(path, users, sheet, encoding))
+    layout = find_layout(table, users, column, axes)
+    demand_mbps, units = _read_values(table, layout, decimal)
+    demand_mbps = np.ascontiguousarray(demand_mbps.T if layout.users_down else demand_mbps)
+    return Demands(
+        demand_mbps[0] if len(demand_mbps) == 1 else demand_mbps,
+        tuple(layout.names) if layout.names else None,
+        _describe(table, layout, len(demand_mbps), units),
+        _doubts(table.sheet, layout.names or []),
+    )
+
+
+def _read_sheet(path: Path, users: int, name: str | None, encoding: str | None) -> Sheet:
+    start = first_bytes(path, 4)
+    if start == _OLD_EXCEL_SIGNATURE:
+        raise InputError(f"{path}: this is an .xls or a locked workbook; save it as .xlsx or CSV")
+    if start == b"PK\x03\x04" or path.suffix.lower() == ".xlsx":
+        from beamshare.files.workbook import read_workbook
+
+        return read_workbook(path, name)
+    if is_array_file(path):
+        raise InputError(f"{path}: demands are read from CSV and .xlsx files, not from arrays")
+    if name is not None:
+        raise InputError(f"{path}: a text file has no sheets; leave out --sheet")
+    return read_delimited(path, encoding, column_of=users)
+
+
+def _read_values(table: Table, layout: Layout, decimal: str | None) -> tuple[Array, list[str]]:
+    """Return the cells in Mbps, and their units. The unit stated nearest to a cell applies."""
+    sheet, values = table.sheet, np.empty((len(table.rows), len(layout.columns)))
+    column_units = [_one_unit(sheet, [table.headings[index]]) for index in layout.columns]
+    shared = {unit.lower(): unit for unit in column_units if unit}
+    if shared and not all(column_units) and list(map(unit_mbps, shared.values())) != [1.0]:
+        raise sheet.error("only some headings give a unit; give one in each, or one in a title")
+    general = [*table.titles, *(table.headings[index] for index in table.label_columns)]
+    default = None if all(column_units) else _one_unit(sheet, general)
+    factors: dict[str, float | None] = {}
+    for down, numbers in enumerate(table.numbers(layout.columns, decimal)):
+        line, cells = table.rows[down]
+        labels = [cells[index] for index in table.label_columns]
+        row_unit = _one_unit(sheet, [t for t in labels if not layout.users_down or is_unit(t)])
+        for across, (value, cell_unit) in enumerate(numbers):
+            unit = cell_unit or row_unit or column_units[across] or default or "Mbps"
+            factor = factors.get(unit) or factors.setdefault(unit, unit_mbps(unit))
+            if factor is None:
+                raise sheet.error(f"{quoted(unit)} is not a decimal unit of bits; use Mbps", line)
+            if isinstance(value, complex) or not 0 <= value * factor < math.inf:
+                sample, user = (across, down) if layout.users_down else (down, across)
+                several = len(numbers if layout.users_down else table.rows) > 1
+                raise sheet.error(
+                    f"{f'sample {sample}: ' if several else ''}the demand of user {user} is "
+                    f"{quoted(cells[layout.columns[across]])}; it must be real, finite and not "
+                    "negative",
+                    line,
+                )
+            values[down, across] = value * factor
+    return values, list(factors)
+
+
+def _one_unit(sheet: Sheet, texts: list[str]) -> str | None:
+    found = {unit_mbps(unit): unit for text in texts for unit in units_in(text)}
+    if len(found) > 1:
+        raise sheet.error(
+            f"the units {listed(list(found.values()))} are both given; put the right one alone "
+            "in the heading of the demands"
+        )
+    return next(iter(found.values()), None)
+
+
+def _describe(table: Table, layout: Layout, samples: int, units: list[str]) -> str:
+    sheet, line = table.sheet, "column" if layout.users_down else "row"
+    shape = f"a {line} for each of {samples:,} samples" if samples > 1 else f"one {line}"
+    if samples == 1 and layout.users_down and (heading := table.headings[layout.columns[0]]):
+        shape = f"column {quoted(heading)}"
+    parts = [sheet.description, f"{shape} from {sheet.line_word} {table.rows[0].line}"]
+    parts.append(f"in {listed(units)}")
+    if table.left_out:
+        parts.append(f"without {listed([quoted(label) for label in table.left_out])}")
+    return ", ".join(parts)
+
+
+def _doubts(sheet: Sheet, names: list[str]) -> tuple[str, ...]:
+    doubts = []
+    if sheet.guessed_encoding and (foreign := [name for name in names if not name.isascii()]):
+        doubts.append(
+            f"{sheet.path}: the file is not Unicode, so it was read as Windows-1252; if "
+            f"{quoted(foreign[0])} is misspelt, give its code page with --encoding"
+        )
+    if out_of_order(names):
+        doubts.append(
+            f"{sheet.path}: the users are numbered {listed(names, 4)}, but are matched to the "
+            "channels by position; sort them if the numbers give the channels' order"
+        )
+    return tuple(doubts)

@@ -1,0 +1,51 @@
+"""What the words in a table's headings and row labels say about its layout."""
+
+import re
+
+_THINGS = {
+    "user": "user|ue|ut|terminal|customer|client|subscriber|station|site",
+    "beam": "beam|feed|antenna",
+    "sample": "sample|snapshot|slot|time|timestamp|date|day|hour|step|frame|trial|run|drop",
+}
+_INITIALS = {"user": "u", "beam": "b", "sample": "t|s"}
+_IDENTIFIER = r"(?:id|no\.?|nr\.?|num|number|index|idx|name|label|#)"
+_LABEL = {
+    thing: re.compile(rf"(?:{words})s?(?:[ _-]?{_IDENTIFIER})?", re.IGNORECASE)
+    for thing, words in _THINGS.items()
+} | {"row": re.compile(rf"{_IDENTIFIER}|row|unnamed: 0", re.IGNORECASE)}
+_NUMBERED = {
+    thing: re.compile(rf"(?<![a-z])(?:{words}|{_INITIALS[thing]})[ _#-]*\d", re.IGNORECASE)
+    for thing, words in _THINGS.items()
+}
+_SUMMARY = re.compile(r"(?:(?:grand |sub)?totals?|sum|mean|average)(?: ?[(\[].*)?:?", re.IGNORECASE)
+
+
+def labels_of(heading: str) -> str | None:
+    """Say what a column labels, if it does: "user" for "User ID", "beam", "sample" or "row"."""
+    bare = re.sub(r" ?[(\[].*", "", heading[:100])
+    return next((thing for thing, words in _LABEL.items() if words.fullmatch(bare)), None)
+
+
+def series_of(labels: list[str]) -> str | None:
+    """Say what labels count, if they do: "user" for "UE 1", "UE 2"; "beam" or "sample"."""
+    things = [
+        thing
+        for thing, words in _NUMBERED.items()
+        if labels and all(words.search(label) for label in labels)
+    ]
+    return things[0] if len(things) == 1 else None
+
+
+def is_summary(label: str) -> bool:
+    """Say whether a row or a column is a total or a mean of the others."""
+    return _SUMMARY.fullmatch(label) is not None
+
+
+def out_of_order(labels: list[str]) -> bool:
+    """Say whether labels carry consecutive numbers, but not in rising order."""
+    found = [re.fullmatch(r"\D*(\d{1,9})\D*", label) for label in labels]
+    numbers = [int(match[1]) for match in found if match]
+    if not labels or len(numbers) < len(labels):
+        return False
+    rising = list(range(min(numbers), min(numbers) + len(numbers)))
+    return numbers != rising and sorted(numbers) == rising

@@ -1,0 +1,52 @@
+"""The cells of a text file or a worksheet, before any meaning is given to them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from beamshare.errors import InputError
+from beamshare.files.limits import MAX_CELLS
+
+
+class StoredNumber(str):
+    """A cell that a workbook stores as a number, so that its point is a decimal point."""
+
+    __slots__ = ()
+
+
+class Row(NamedTuple):
+    """A row's line in the file, from 1, and its trimmed cells up to the last that is filled."""
+
+    line: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows that hold something."""
+
+    path: Path
+    description: str
+    rows: list[Row]
+    delimiter: str | None = None
+    line_word: str = "line"
+    guessed_encoding: bool = False
+
+    def error(self, cause: str, line: int | None = None) -> InputError:
+        """Make an error that names the file, and the line if one is to blame."""
+        where = "" if line is None else f"{self.line_word} {line}: "
+        return InputError(f"{self.path}: {where}{cause}")
+
+
+def add_row(rows: list[Row], line: int, cells: list[str]) -> None:
+    """Append a row without its trailing empty cells, unless nothing is left of it."""
+    while cells and not cells[-1]:
+        cells.pop()
+    if cells:
+        rows.append(Row(line, cells))
+
+
+def check_cells(path: Path, cells: int) -> None:
+    """Refuse a table that is too large to hold."""
+    if cells > MAX_CELLS:
+        raise InputError(f"{path}: it is past the limit of {MAX_CELLS:,} cells in a table")
