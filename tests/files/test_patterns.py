@@ -78,6 +78,7 @@ BAD_BEAM = {
     "irregular": (TEXT.replace(" 3.7500 ", " 4.5 "), "longitudes go from 3.5 to 4.5.* 0.25"),
     "shifted": (TEXT.replace("\n47.", "\n48.").replace("47.0000", "48.0000"), "another grid"),
     "a word": (TEXT.replace(LINES[9], "47 1.75 high"), "line 10 is not .*'47 1.75 high'"),
+    "a word at the top": ("x" + TEXT, "line 1 is not .*'x47.0000 -0.5000 NaN'"),
     "four columns": (TEXT.replace("\n", " 0\n"), "line 1 is not the three numbers"),
     "no latitude": (TEXT.replace("47.2500", "NaN"), "latitude nan is not a number from -90"),
     "linear": (TEXT.replace("NaN", "27542"), "is 27542; gains must be in dBi"),

@@ -28,6 +28,7 @@ def read_beam_rows(path: Path) -> Array:
     check_size(path, 1, text.count("\n") - _MAX_HEADER_LINES)
     lines = text.split("\n")
     start, separator = _first_row(path, lines)
+    _check_header(path, lines, start, separator)
     rows = None
     with suppress(ValueError):  # NumPy reads a plain file several times faster.
         rows = np.loadtxt(lines[start:], delimiter=separator, comments=None, ndmin=2)
@@ -100,6 +101,15 @@ def _column_order(header_lines: list[str], separator: str | None) -> list[int]:
             if len(names) == 3 and len(lat) == len(lon) == 1 and lat != lon:
                 return [lat[0], lon[0], 3 - lat[0] - lon[0]]
     return [0, 1, 2]
+
+
+def _check_header(path: Path, lines: list[str], start: int, separator: str | None) -> None:
+    """Refuse a damaged row at the top, which would otherwise pass for a title."""
+    for index, line in enumerate(lines[:start]):
+        cells = _cells(line, separator)
+        numbers = sum(bool(re.fullmatch(r"[+-]?[\d.,]+|nan", cell, re.I)) for cell in cells)
+        if len(cells) == 3 and numbers == 2 and cells[0] not in _COMMENTS:
+            raise _bad_line(path, lines, index)
 
 
 def _check_last_line(path: Path, lines: list[str], separator: str | None) -> None:
