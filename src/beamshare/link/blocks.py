@@ -1,0 +1,163 @@
+"""Linear algebra on eight samples at once, one in each lane, for the precoders.
+
+A block is [K, 2, rows * 8]: for each user, a column's real and imaginary parts. While `is_complex`
+is false the imaginary parts are zero and are left out of the arithmetic. That changes no bit of a
+result, so a sample's gains do not depend on which samples share its block.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from beamshare.arrays import Array, Channels
+from beamshare.link.budget import Link
+from beamshare.link.compiled import inlined, routine
+from beamshare.link.lanes import LANES, Lanes, if_greater, lane_sum, load, root, spread, store
+from beamshare.link.threads import run_batch
+
+_ROUNDING_SQUARED = 2e-15**2  # An imaginary part this far below the real part is rounding.
+
+
+def run_precoder(kernel: Callable[..., None], channels: Channels, link: Link) -> Array:
+    """Return the [S, K, K] gains that a precoder's kernel writes, given three blocks to work in."""
+    samples, beams, users = channels.shape
+    gains = np.empty((samples, users, users))
+    run_batch(
+        kernel,
+        samples,
+        beams * users * (users + 20) // 4 + 20,
+        (3, users, 2, (beams + users) * LANES),
+        channels.view(np.float64),
+        link.noise_power_w,
+        link.max_power_w,
+        gains,
+    )
+    return gains
+
+
+@routine
+def gather(channels: Array, first: int, stop: int, block: Array) -> bool:
+    """Fill a block from sample `first` on, and return whether it needs complex arithmetic.
+
+    `channels` is [S, N, K], or [S, N, 2K] with real and imaginary parts side by side.
+    """
+    beams, users = channels.shape[1], len(block)
+    has_phases = channels.shape[2] > users
+    for lane in range(LANES):
+        sample = channels[min(first + lane, stop - 1)]
+        for n in range(beams):
+            at = n * LANES + lane
+            for k in range(users):
+                block[k, 0, at] = sample[n, 2 * k] if has_phases else sample[n, k]
+                block[k, 1, at] = sample[n, 2 * k + 1] if has_phases else 0.0
+    is_complex = False
+    if has_phases:
+        for k in range(users):
+            is_complex |= _remove_phase(block[k], beams)
+    return is_complex
+
+
+@inlined
+def _remove_phase(column: Array, rows: int) -> bool:
+    """Turn a column so that its largest entry is real, which changes no gain.
+
+    Returns whether an imaginary part is left in any lane.
+    """
+    peak = cos = sin = left = spread(0.0)
+    for at in range(0, rows * LANES, LANES):
+        re, im = load(column, (0, at)), load(column, (1, at))
+        size = re * re + im * im
+        cos, sin = if_greater(size, peak, re, cos), if_greater(size, peak, im, sin)
+        peak = if_greater(size, peak, size, peak)
+    cos, sin = cos / root(peak), sin / root(peak)
+    for at in range(0, rows * LANES, LANES):
+        re, im = load(column, (0, at)), load(column, (1, at))
+        re, im = re * cos + im * sin, im * cos - re * sin
+        store(column, (0, at), re)
+        store(column, (1, at), if_greater(im * im, _ROUNDING_SQUARED * re * re, im, 0.0))
+        left = if_greater(im * im, _ROUNDING_SQUARED * re * re, 1.0, left)
+    return lane_sum(left) > 0.0
+
+
+@inlined
+def inner(a: Array, b: Array, rows: int, is_complex: bool) -> tuple[Lanes, Lanes]:
+    """Return the real and imaginary parts of aᴴb over the first `rows` entries."""
+    re = im = spread(0.0)
+    if is_complex:
+        for at in range(0, rows * LANES, LANES):
+            re += load(a, (0, at)) * load(b, (0, at)) + load(a, (1, at)) * load(b, (1, at))
+            im += load(a, (0, at)) * load(b, (1, at)) - load(a, (1, at)) * load(b, (0, at))
+    else:
+        for at in range(0, rows * LANES, LANES):
+            re += load(a, (0, at)) * load(b, (0, at))
+    return re, im
+
+
+@inlined
+def subtract(a: Array, re: Lanes, im: Lanes, b: Array, rows: int, is_complex: bool) -> None:
+    """a -= (re + j·im)·b over the first `rows` entries."""
+    if is_complex:
+        for at in range(0, rows * LANES, LANES):
+            b_re, b_im = load(b, (0, at)), load(b, (1, at))
+            store(a, (0, at), load(a, (0, at)) - (re * b_re - im * b_im))
+            store(a, (1, at), load(a, (1, at)) - (re * b_im + im * b_re))
+    else:
+        for at in range(0, rows * LANES, LANES):
+            store(a, (0, at), load(a, (0, at)) - re * load(b, (0, at)))
+
+
+@inlined
+def clear(column: Array, first_row: int, stop_row: int) -> None:
+    """Zero a range of a column's entries."""
+    for at in range(first_row * LANES, stop_row * LANES, LANES):
+        store(column, (0, at), 0.0)
+        store(column, (1, at), 0.0)
+
+
+@routine
+def orthogonalise(block: Array, beams: int, ridge: float, is_complex: bool) -> None:
+    """Replace H by H·R⁻¹, with a multiple of R⁻¹ in the K rows below, where RᴴR = HᴴH + ridge·I.
+
+    The multiple is √ridge, or 1 without a ridge. This is modified Gram-Schmidt. It never forms
+    HᴴH, so its error grows with H's condition number and not with the square of it.
+    """
+    users = len(block)
+    for k in range(users):
+        clear(block[k], beams, beams + users)
+        store(block, (k, 0, (beams + k) * LANES), math.sqrt(ridge) if ridge > 0.0 else 1.0)
+    for k in range(users):
+        column, filled = block[k], beams + k + 1
+        counted = filled if ridge > 0.0 else beams
+        scale = 1.0 / root(inner(column, column, counted, is_complex)[0])
+        for part in range(2 if is_complex else 1):
+            for at in range(0, filled * LANES, LANES):
+                store(column, (part, at), scale * load(column, (part, at)))
+        for later in range(k + 1, users):
+            re, im = inner(column, block[later], counted, is_complex)
+            subtract(block[later], re, im, column, filled, is_complex)
+
+
+@routine
+def write_gains(
+    users: Array, vectors: Array, beams: int, is_complex: bool, noise_w: float, gains: Array
+) -> None:
+    """Write G[k, l] = |h_kᴴ w_l|² / (‖w_l‖² σ²) for the samples of `gains`, at most eight.
+
+    `users` is the block of channels h and `vectors` the block of unscaled precoding vectors w.
+    """
+    for column in range(len(users)):
+        vector = vectors[column]
+        scale = 1.0 / (inner(vector, vector, beams, is_complex)[0] * noise_w)
+        for k in range(len(users)):
+            re, im = inner(users[k], vector, beams, is_complex)
+            scatter((re * re + im * im) * scale, vector, gains, k, column)
+
+
+@inlined
+def scatter(value: Lanes, spent: Array, gains: Array, row: int, column: int) -> None:
+    """Write a lane to each sample's gains[row, column], by way of the last entry of `spent`."""
+    at = spent.shape[1] - LANES
+    store(spent, (0, at), value)
+    for lane in range(len(gains)):
+        gains[lane, row, column] = spent[0, at + lane]

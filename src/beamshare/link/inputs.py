@@ -1,0 +1,118 @@
+"""Checks that turn what a caller passes into the numbers and arrays that kernels take."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from beamshare.arrays import Array, Channels
+from beamshare.errors import InputError, SampleError
+
+MAX_BEAMS = 1024
+MAX_USERS = 256
+
+_FLOAT, _COMPLEX = np.dtype(np.float64), np.dtype(np.complex128)
+_KINDS = {"b": "booleans", "c": "complex numbers", "S": "text", "U": "text", "T": "text"}
+
+
+def check_number(name: str, value: Any, smallest: float, largest: float) -> float:
+    """Return `value` as a float if it is a real number within the bounds."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{name} must be a number, not {' '.join(repr(value).split()):.40}")
+    number: Any = value
+    if not smallest <= number <= largest:
+        kind = "a positive number" if smallest > 0 else "a number"
+        raise InputError(f"{name} must be {kind} from {smallest:g} to {largest:g}, not {value}")
+    return float(value)
+
+
+def as_floats(name: str, values: ArrayLike) -> Array:
+    """Return real numbers as a C-ordered, writable float64 array, copying only if need be."""
+    if type(values) is np.ndarray and values.dtype is _FLOAT and values.flags.carray:
+        return values
+    return _convert(_numeric(name, values, "fiu"), _FLOAT)
+
+
+def as_shape(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
+    """Like `as_floats`, for an array whose shape is known."""
+    array = as_floats(name, values)
+    if array.shape != shape:
+        raise InputError(f"{name} must have shape {list(shape)}, not {list(array.shape)}")
+    return array
+
+
+def as_channels(channels: ArrayLike) -> Channels:
+    """Return [N, K] or [S, N, K] channels as float64 or complex128, without reading the values."""
+    array = _numeric("channels", channels, "fiuc")
+    if array.ndim not in (2, 3) or array.size == 0:
+        raise InputError(
+            "channels must be a non-empty [beams, users] or [samples, beams, users] array, "
+            f"not of shape {list(array.shape)}"
+        )
+    beams, users = array.shape[-2:]
+    if users > beams:
+        raise InputError(
+            f"channels have more users ({users}) than beams ({beams}); "
+            "rows are beams and columns are users, so they may be transposed"
+        )
+    if beams > MAX_BEAMS or users > MAX_USERS:
+        raise InputError(
+            f"channels have {beams} beams and {users} users; "
+            f"the limits are {MAX_BEAMS} and {MAX_USERS}"
+        )
+    if (array.dtype is _COMPLEX or array.dtype is _FLOAT) and array.flags.carray:
+        return array
+    return _convert(array, _COMPLEX if array.dtype.kind == "c" else _FLOAT)
+
+
+def as_demand(demand_mbps: ArrayLike, samples: int, users: int) -> Array:
+    """Return a number, [K] or [S, K] demands as [S, K], all finite and not negative."""
+    demand = np.empty((samples, users))
+    if type(demand_mbps) in (float, int) and 0 <= demand_mbps < 1e308:  # type: ignore[operator]
+        demand.fill(demand_mbps)
+        return demand
+    given = as_floats("demand_mbps", demand_mbps)
+    if given.shape not in ((), (users,), (1, users), (samples, users)):
+        raise InputError(
+            f"demand_mbps must be a number, {users} numbers (one a user) or of shape "
+            f"[{samples}, {users}] (a row a sample), not of shape {list(given.shape)}"
+        )
+    if given.size and not (given.min() >= 0 and given.max() < math.inf):
+        index = tuple(np.argwhere(~((given >= 0) & (given < math.inf)))[0])
+        whose = f" of {name_user(index[-1])}" if index else ""
+        cause = f"demand_mbps{whose} must be finite and not negative, not {given[index]}"
+        raise SampleError(int(index[0]), cause) if len(index) == 2 else InputError(cause)
+    demand[...] = given
+    return demand
+
+
+def name_user(index: int) -> str:
+    """Name a user in a message."""
+    return f"user {index} (counting from 0)"
+
+
+def _numeric(name: str, values: Any, kinds: str) -> NDArray[Any]:
+    if type(values) is not np.ndarray:
+        if isinstance(values, np.ndarray) and np.ma.is_masked(values):
+            raise InputError(f"{name} must have no masked entries")
+        try:
+            values = np.asarray(values)
+        except (TypeError, ValueError, RuntimeError) as error:
+            raise InputError(
+                f"{name} must be an array of numbers, with rows of equal length"
+            ) from error
+    if values.dtype.kind not in kinds:
+        found = _KINDS.get(values.dtype.kind, f"values of type {values.dtype}")
+        raise InputError(f"{name} must hold {'' if 'c' in kinds else 'real '}numbers, not {found}")
+    return values
+
+
+def _convert(array: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
+    with np.errstate(over="ignore"):  # What overflows is refused later, as infinite.
+        return np.require(array, dtype, "CAW")

@@ -1,0 +1,140 @@
+"""Eight float64 values that compiled code treats as one number.
+
+Each operation is one vector instruction, or a few on a narrower processor, and rounds every lane
+as the scalar operation would. So a lane's result never depends on its neighbours. `+ - * /` work
+between two `Lanes`, and between `Lanes` and a float.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+LANES = 8
+Lanes: TypeAlias = Any
+
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_instruction: Callable[..., Callable[..., Any]] = intrinsic
+
+
+class _LanesType(types.Type):
+    pass
+
+
+_lanes = _LanesType("Lanes")
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
+    mask = ir.Constant(ir.VectorType(ir.IntType(32), LANES), order)
+    return builder.shuffle_vector(vector, vector, mask)
+
+
+def _widen(builder: Any, value: Any) -> Any:
+    if value.type == _VECTOR:
+        return value
+    first = builder.insert_element(ir.Constant(_VECTOR, None), value, ir.IntType(32)(0))
+    return _shuffle(builder, first, [0] * LANES)
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    array_type = signature.args[0]
+    array = context.make_array(array_type)(context, builder, values[0])
+    index = [values[1]] if array_type.ndim == 1 else cgutils.unpack_tuple(builder, values[1])
+    pointer = cgutils.get_item_pointer(context, builder, array_type, array, index)
+    return builder.bitcast(pointer, _VECTOR.as_pointer())
+
+
+def _define(instruction: str, *operators: Any) -> None:
+    operands = [(_lanes, _lanes), (_lanes, types.float64), (types.float64, _lanes)]
+
+    def typer(context: Any) -> Any:
+        return lambda left, right: _lanes if (left, right) in operands else None
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return getattr(builder, instruction)(*(_widen(builder, value) for value in values))
+
+    for function in operators:
+        type_callable(function)(typer)
+        for pair in operands:
+            lower_builtin(function, *pair)(emit)
+
+
+_define("fadd", operator.add, operator.iadd)
+_define("fsub", operator.sub, operator.isub)
+_define("fmul", operator.mul, operator.imul)
+_define("fdiv", operator.truediv)
+
+
+@_instruction
+def load(typing: Any, array: Any, index: Any) -> Any:
+    """load(array, index): eight values along the last axis of a C-ordered array, from `index`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature, values), align=8)
+
+    return _lanes(array, index), emit
+
+
+@_instruction
+def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    """store(array, index, value): the reverse of `load`. A float goes to all eight places."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, signature, values)
+        builder.store(_widen(builder, values[2]), address, align=8)
+        return context.get_dummy_value()
+
+    return types.void(array, index, value), emit
+
+
+@_instruction
+def spread(typing: Any, value: Any) -> Any:
+    """spread(value): a float in every lane."""
+    return _lanes(types.float64), lambda context, builder, _, values: _widen(builder, values[0])
+
+
+@_instruction
+def root(typing: Any, value: Any) -> Any:
+    """root(value): each lane's square root."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        shape = ir.FunctionType(_VECTOR, [_VECTOR])
+        function = cgutils.get_or_insert_function(builder.module, shape, f"llvm.sqrt.v{LANES}f64")
+        return builder.call(function, values)
+
+    return _lanes(_lanes), emit
+
+
+@_instruction
+def if_greater(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    """if_greater(left, right, then, otherwise): the choice, lane by lane. NaN is not greater."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        a, b, yes, no = (_widen(builder, value) for value in values)
+        return builder.select(builder.fcmp_ordered(">", a, b), yes, no)
+
+    return _lanes(left, right, then, otherwise), emit
+
+
+@_instruction
+def lane_sum(typing: Any, value: Any) -> Any:
+    """lane_sum(value): the sum of the lanes, as a float."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = values[0]
+        for distance in (4, 2, 1):
+            partners = _shuffle(builder, vector, [lane ^ distance for lane in range(LANES)])
+            vector = builder.fadd(vector, partners)
+        return builder.extract_element(vector, ir.IntType(32)(0))
+
+    return types.float64(_lanes), emit

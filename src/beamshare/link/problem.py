@@ -1,0 +1,112 @@
+"""A batch of allocation problems, checked and precoded."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from beamshare.arrays import Array, Channels, Mask
+from beamshare.errors import SampleError
+from beamshare.link.budget import Link
+from beamshare.link.compiled import kernel
+from beamshare.link.inputs import as_channels, as_demand, as_shape, name_user
+from beamshare.link.precoders import PRECODERS
+from beamshare.link.threads import run_batch
+
+# Bounds on a user's SNR after precoding, at full power. Within them no solver overflows.
+_WEAKEST, _STRONGEST = 1e-50, 1e30
+
+
+@dataclass(frozen=True, init=False)
+class Problem:
+    """What a solver is given.
+
+    Attributes:
+        channels: [S, N, K]; column k is user k.
+        gains: [S, K, K] in 1/W; G[k, l] = |h_kᴴ w_l|² / σ² is what user k hears of user l's signal.
+        demand_mbps: [S, K]; a number or [K] is repeated.
+        link: the settings that the gains were computed with.
+    """
+
+    channels: Channels
+    gains: Array
+    demand_mbps: Array
+    link: Link
+
+    def __init__(self, channels: Channels, gains: Array, demand_mbps: ArrayLike, link: Link):
+        # Kernels do not check their indices, so no Problem may exist with shapes that disagree.
+        samples, _, users = channels.shape
+        self.__dict__.update(
+            channels=channels,
+            gains=as_shape("gains", gains, (samples, users, users)),
+            demand_mbps=as_demand(demand_mbps, samples, users),
+            link=link,
+        )
+
+
+def make_problem(channels: ArrayLike, demand_mbps: ArrayLike, link: Link) -> Problem:
+    """Check [N, K] or [S, N, K] channels and their demands, and precode them."""
+    batch = _as_batch(channels)
+    problem = Problem(batch, PRECODERS[link.precoder].gains(batch, link), demand_mbps, link)
+    # Any fault in a channel shows in its gains, so good input is read only once.
+    samples, _, users = batch.shape
+    faulty = np.empty(samples, np.bool_)
+    run_batch(_find_faults, samples, users * users, (0,), problem.gains, link.max_power_w, faulty)
+    if np.count_nonzero(faulty):
+        sample = int(faulty.argmax())
+        cause = _value_fault(batch[sample]) or _precoding_fault(batch[sample], link)
+        raise SampleError(sample, cause)
+    return problem
+
+
+def check_channels(channels: ArrayLike) -> Channels:
+    """Return the channels as [S, N, K], if they are finite and no user's are all zero."""
+    batch = _as_batch(channels)
+    sound = np.isfinite(batch).all(axis=(1, 2)) & batch.any(axis=1).all(axis=1)
+    if not sound.all():
+        sample = int(sound.argmin())
+        raise SampleError(sample, _value_fault(batch[sample]))
+    return batch
+
+
+def _as_batch(channels: ArrayLike) -> Channels:
+    array = as_channels(channels)
+    return array if array.ndim == 3 else array[None]
+
+
+def _value_fault(channel: Channels) -> str:
+    for fault, users in (
+        ("holds NaN", np.isnan(channel).any(axis=0)),
+        ("holds an infinite value", np.isinf(channel).any(axis=0)),
+        ("is all zero", ~channel.any(axis=0)),
+    ):
+        if users.any():
+            return f"the channel of {name_user(int(users.argmax()))} {fault}"
+    return ""
+
+
+def _precoding_fault(channel: Channels, link: Link) -> str:
+    peak = np.maximum(np.abs(channel.real), np.abs(channel.imag)).max(axis=0)
+    snr_db = 20 * np.log10(peak) + 10 * math.log10(link.max_power_w / link.noise_power_w)
+    user = int(np.abs(snr_db).argmax())
+    if abs(snr_db[user]) > 250:
+        return (
+            f"the channel of {name_user(user)} is too {'strong' if snr_db[user] > 0 else 'weak'} "
+            f"to compute with: its SNR at full power is {snr_db[user]:.0f} dB; check the units"
+        )
+    return (
+        f"the channel matrix is singular, so {link.precoder.upper()} cannot separate the users; "
+        "use RZF (precoder rzf)"
+    )
+
+
+@kernel
+def _find_faults(
+    start: int, stop: int, work: Array, gains: Array, budget_w: float, faulty: Mask
+) -> None:
+    for s in range(start, stop):
+        sound = True
+        for k in range(gains.shape[1]):
+            sound &= _WEAKEST <= gains[s, k, k] * budget_w <= _STRONGEST
+        faulty[s] = not sound

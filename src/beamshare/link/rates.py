@@ -1,0 +1,86 @@
+"""Rates from powers, and what it takes to meet a demand."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from beamshare.arrays import Array, Mask
+from beamshare.errors import InputError
+from beamshare.link.compiled import inlined, kernel
+from beamshare.link.inputs import as_floats, as_shape
+from beamshare.link.problem import Problem
+from beamshare.link.threads import run_batch
+
+TOLERANCE = 1e-9
+_LN2 = math.log(2.0)
+_LARGEST_EXPONENT = 200.0  # No link reaches e^200, and products of it stay finite.
+
+
+def is_satisfied(rate_mbps: Any, demand_mbps: Any) -> Any:
+    """Whether each rate is at least ξ·(1 − 1e-9). Takes numbers or arrays."""
+    return rate_mbps >= demand_mbps * (1.0 - TOLERANCE)
+
+
+def target_sinr(demand_mbps: Any, bandwidth_mhz: float) -> Any:
+    """α = 2^(ξ/B) − 1, held finite for demands that no link can meet. Takes numbers or arrays."""
+    return np.expm1(np.minimum(demand_mbps / bandwidth_mhz * _LN2, _LARGEST_EXPONENT))
+
+
+def rates_mbps(gains: ArrayLike, power_w: ArrayLike, bandwidth_mhz: float) -> Array:
+    """R_k = B·log2(1 + p_k G[k,k] / (1 + Σ_{l≠k} p_l G[k,l])).
+
+    Args:
+        gains: [S, K, K] in 1/W.
+        power_w: [S, K].
+        bandwidth_mhz: B.
+
+    Returns:
+        [S, K] rates in Mbps.
+    """
+    matrices = as_floats("gains", gains)
+    if matrices.ndim != 3 or matrices.shape[1] != matrices.shape[2]:
+        raise InputError(f"gains must be [samples, users, users], not {list(matrices.shape)}")
+    return _run(matrices, power_w, np.zeros(matrices.shape[:2]), float(bandwidth_mhz))[0]
+
+
+def measure(problem: Problem, power_w: ArrayLike) -> tuple[Array, Mask]:
+    """Return the [S, K] rates in Mbps that these powers give, and whom they satisfy."""
+    return _run(problem.gains, power_w, problem.demand_mbps, problem.link.bandwidth_mhz)
+
+
+def _run(gains: Array, power_w: ArrayLike, demand: Array, bandwidth: float) -> tuple[Array, Mask]:
+    samples, users = shape = demand.shape
+    power = as_shape("power_w", power_w, shape)
+    rate, satisfied = np.empty(shape), np.empty(shape, np.bool_)
+    sample_ns = users * (users + 10)
+    run_batch(_measure, samples, sample_ns, (0,), gains, power, demand, bandwidth, rate, satisfied)
+    return rate, satisfied
+
+
+_is_satisfied = inlined(is_satisfied)
+
+
+@kernel
+def _measure(
+    start: int,
+    stop: int,
+    work: Array,
+    gains: Array,
+    power_w: Array,
+    demand_mbps: Array,
+    bandwidth_mhz: float,
+    rate_mbps: Array,
+    satisfied: Mask,
+) -> None:
+    users = gains.shape[1]
+    for s in range(start, stop):
+        for k in range(users):
+            noise = 1.0
+            for other in range(users):
+                noise += gains[s, k, other] * power_w[s, other] if other != k else 0.0
+            rate_mbps[s, k] = gains[s, k, k] * power_w[s, k] / noise
+        for k in range(users):
+            rate_mbps[s, k] = math.log1p(rate_mbps[s, k]) * (bandwidth_mhz / _LN2)
+            satisfied[s, k] = _is_satisfied(rate_mbps[s, k], demand_mbps[s, k])

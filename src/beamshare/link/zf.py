@@ -1,0 +1,44 @@
+"""Zero forcing: W = H (HᴴH)⁻¹, which cancels all interference."""
+
+import math
+
+from beamshare.arrays import Array, Channels
+from beamshare.link.blocks import gather, inner, orthogonalise, run_precoder, scatter
+from beamshare.link.budget import Link
+from beamshare.link.compiled import kernel
+from beamshare.link.lanes import LANES, if_greater, load, spread, store
+
+# A user that keeps less than 1 / this of its channel's power is, to six digits, a combination
+# of the others. It is the square of a condition number.
+_SINGULAR = 1e20
+
+
+def gains(channels: Channels, link: Link) -> Array:
+    """Return the diagonal gains G[k, k] = 1 / ([(HᴴH)⁻¹]_kk σ²); NaN where H is singular."""
+    return run_precoder(_gains, channels, link)
+
+
+@kernel
+def _gains(
+    start: int, stop: int, work: Array, channels: Array, noise_w: float, budget_w: float, out: Array
+) -> None:
+    block, norms = work[0], work[1]
+    beams, users = channels.shape[1], len(block)
+    for first in range(start, stop, LANES):
+        is_complex = gather(channels, first, stop, block)
+        for k in range(users):
+            store(norms, (k, 0, 0), inner(block[k], block[k], beams, is_complex)[0])
+        orthogonalise(block, beams, 0.0, is_complex)
+        results = out[first : min(first + LANES, stop)]
+        for lane in range(len(results)):
+            for k in range(users):
+                for other in range(users):
+                    results[lane, k, other] = 0.0
+        for k in range(users):
+            inverse, at = spread(0.0), (beams + k) * LANES
+            for later in range(k, users):
+                re, im = load(block, (later, 0, at)), load(block, (later, 1, at))
+                inverse += re * re + im * im
+            loss = inverse * load(norms, (k, 0, 0))
+            gain = if_greater(loss, _SINGULAR, math.nan, 1.0 / (inverse * noise_w))
+            scatter(gain, norms[k], results, k, k)

@@ -1,0 +1,91 @@
+"""The trade between sum rate and satisfied users: the Pareto front and the weighted sum."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from beamshare.arrays import Array, Mask
+from beamshare.errors import InputError
+from beamshare.link.compiled import kernel
+from beamshare.link.inputs import check_number
+from beamshare.link.problem import Problem
+from beamshare.link.rates import measure
+from beamshare.solvers.optimal import solve_optimal
+from beamshare.solvers.rows import fill
+from beamshare.solvers.sample import assess, read_sample, run_kernel, sample_space, write_result
+from beamshare.solvers.solution import Solution, SolverOptions
+from beamshare.solvers.summit import try_sets
+
+MAX_USERS = 12  # The front visits all 2^K sets.
+_UNLIMITED = 1 << 62
+
+
+def pareto_front(problem: Problem, options: SolverOptions) -> tuple[Array, Array]:
+    """For m from 0 to K, find the best sum rate with at least m users satisfied.
+
+    Returns:
+        [S, K + 1] sum rates in Mbps and their [S, K + 1, K] powers in watts; both are NaN where m
+        users cannot be satisfied. The last point of each front is `optimal`'s.
+    """
+    samples, users = problem.demand_mbps.shape
+    if users > MAX_USERS:
+        raise InputError(
+            f"the Pareto front and the weighted sum take at most {MAX_USERS} users, not {users}"
+        )
+    last_w = solve_optimal(problem, options).power_w
+    power_w, unused = np.full((samples, users + 1, users), np.nan), np.empty(last_w.shape, np.bool_)
+    run_kernel(_descend, problem, 5000 << users, last_w, power_w, unused, deep=True)
+    rates = [measure(problem, power_w[:, m])[0].sum(axis=1) for m in range(users + 1)]
+    return np.stack(rates, axis=1), power_w
+
+
+@dataclass(frozen=True)
+class WeightedSum:
+    """A method for `allocate`: maximise μ₁ · sum rate in Mbps + (1 − μ₁) · satisfied users.
+
+    It takes at most 12 users.
+
+    Attributes:
+        rate_weight: the paper's μ₁, from 0 (the same as `optimal`) to 1 (sum rate alone).
+    """
+
+    rate_weight: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "rate_weight", check_number("rate_weight", self.rate_weight, 0, 1))
+
+    def solve(self, problem: Problem) -> Solution:
+        """Return the best point of each sample's Pareto front."""
+        rate_mbps, power_w = pareto_front(problem, SolverOptions())
+        samples, points = rate_mbps.shape
+        score = self.rate_weight * rate_mbps + (1 - self.rate_weight) * np.arange(points)
+        chosen_w = power_w[np.arange(samples), np.nanargmax(score, axis=1)]
+        return Solution(chosen_w, measure(problem, chosen_w)[1], np.zeros(samples, np.bool_))
+
+
+@kernel
+def _descend(
+    start: int,
+    stop: int,
+    work: Array,
+    gains: Array,
+    demand_mbps: Array,
+    budget_w: float,
+    bandwidth_mhz: float,
+    last_w: Array,
+    power_w: Array,
+    unused: Mask,
+) -> None:
+    sample, work = sample_space(work, gains.shape[1], budget_w)
+    power, members, work = work[0], work[1], work[2:]
+    for s in range(start, stop):
+        read_sample(sample, gains[s], demand_mbps[s], 0.0, bandwidth_mhz)
+        fill(power, 0.0)
+        for k in range(sample.users):
+            power[k] = last_w[s, k]
+        most, best = assess(sample, power, members, work)
+        fill(members, 0.0)
+        for size in range(most, -1, -1):
+            if size < most:
+                best = try_sets(sample, size, members, _UNLIMITED, best, power, work)
+            write_result(budget_w, power, members, power_w[s, size], unused[s])
