@@ -1,9 +1,11 @@
 """The check stage: every setting is tried before any work starts."""
 
-
 from beamshare.extras import require_extra
 from beamshare.files.atomic import write_text
+from beamshare.files.demands import read_demands
+from beamshare.workflow.console import tell
 from beamshare.workflow.generate import open_channel_file
+from beamshare.workflow.scaling import scaling_samplers
 from beamshare.workflow.workspace import Workspace
 
 
@@ -22,6 +24,10 @@ def check(workspace: Workspace) -> None:
     for name, case in settings.cases.items():
         workspace.link(case.precoder, users)
         workspace.demand_mbps(name, users)
+        if isinstance(case.demand_mbps, str):
+            demands = read_demands(workspace.root / case.demand_mbps, users)
+            tell(demands.description, warnings=demands.warnings)
+    scaling_samplers(settings)
     if settings.engine.name == "dask":
         require_extra("cluster", "engine.name: dask", "distributed")
     write_text(workspace.data / "checked.txt", "The settings passed their checks.\n")

@@ -1,7 +1,8 @@
-"""What a stage shows while it works: progress bars, on standard error."""
+"""What a stage shows while it works: progress bars and notes, on standard error."""
 
+import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
@@ -35,3 +36,9 @@ def progress(title: str, total: int, show: bool = True) -> Iterator[Callable[[in
 
     with bar:
         yield advance
+
+
+def tell(*notes: str, warnings: Iterable[str] = ()) -> None:
+    """Print a line for each note and each warning."""
+    for line in (*notes, *(f"warning: {warning}" for warning in warnings)):
+        print(line, file=sys.stderr)

@@ -2,7 +2,6 @@
 
 import json
 import math
-import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from dataclasses import asdict
@@ -15,7 +14,7 @@ from beamshare.errors import InputError
 from beamshare.files.channels import ChannelSource, noise_warning, open_channels
 from beamshare.files.datasets import Chunk, rows_of, write_dataset
 from beamshare.link.problem import check_channels
-from beamshare.workflow.console import progress
+from beamshare.workflow.console import progress, tell
 from beamshare.workflow.engine import Engine
 from beamshare.workflow.workspace import Workspace
 
@@ -50,7 +49,7 @@ def _draw(sampler: ChannelSampler, seed: int, split: str, span: slice) -> Chunk:
 def _import_channels(workspace: Workspace, engine: Engine) -> None:
     wanted = workspace.settings.channel_file
     with open_channel_file(workspace) as source:
-        print(source.description, file=sys.stderr)
+        tell(source.description, warnings=source.warnings)
         cut = source.samples - max(1, round(source.samples * wanted.test_fraction))
         if cut < 2:
             raise InputError(
@@ -71,9 +70,7 @@ def _import_channels(workspace: Workspace, engine: Engine) -> None:
                 advance(len(chunk["channels"]))
         power_w = workspace.link("rzf", source.users).max_power_w
         if warning := noise_warning(source.read(0, min(cut, 1000)), power_w, wanted.noise_power_w):
-            print(
-                f"warning: {warning} (the setting is channel_file.noise_power_w)", file=sys.stderr
-            )
+            tell(warnings=[f"{warning} (the setting is channel_file.noise_power_w)"])
         about = {"source": str(wanted.path)}
         for split, first, samples in (("train", 0, cut), ("test", cut, source.samples - cut)):
             write_dataset(

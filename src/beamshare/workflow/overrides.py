@@ -24,7 +24,7 @@ def search_space(config: DictConfig) -> dict[str, str]:
 
 
 def parse_value(raw: Any) -> Any:
-    """The setting that a sweeper's value stands for: Optuna holds a list as text, like `[64,32]`."""
+    """The setting that a sweeper's value stands for: Optuna holds a list as text."""
     value = OverridesParser.create().parse_override(f"key={raw}").value()
     return value.text if isinstance(value, QuotedString) else value
 

@@ -112,6 +112,6 @@ def _untuned(config: DictConfig) -> dict[str, Any]:
         if override.is_interval_sweep():
             if isinstance(value, int | float):
                 params[key] = value
-        else:
-            params |= {key: raw for raw, parsed in listed_values(override) if parsed == value}
+        elif same := [raw for raw, parsed in listed_values(override) if parsed == value]:
+            params[key] = same[0]
     return params

@@ -1,0 +1,38 @@
+import tomllib
+
+import pytest
+
+from beamshare.cli.init import TEMPLATE, init_workspace
+from beamshare.errors import InputError
+from tests.workspaces import REPOSITORY
+
+
+def test_the_folder_is_the_repositorys_pipeline_without_its_source(tmp_path):
+    init_workspace(tmp_path / "new")
+    for name in ("params.yaml", "conf/config.yaml", "pipeline/train.py"):
+        assert (tmp_path / "new" / name).read_bytes() == (REPOSITORY / name).read_bytes()
+    assert "src/" not in (tmp_path / "new/dvc.yaml").read_text()
+    assert "no_scm" in (tmp_path / "new/.dvc/config.local").read_text()
+
+
+@pytest.mark.parametrize("name", ["params.yaml", "conf"])
+def test_a_users_file_is_never_overwritten(tmp_path, name):
+    (tmp_path / name).write_text("mine")
+    with pytest.raises(InputError, match=name):
+        init_workspace(tmp_path)
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(name, "mine")]
+
+
+def test_a_second_init_restores_only_what_is_missing(tmp_path):
+    init_workspace(tmp_path)
+    (tmp_path / "dvc.yaml").unlink()
+    (tmp_path / "notes.txt").write_text("mine")
+    init_workspace(tmp_path)
+    assert (tmp_path / "dvc.yaml").exists()
+    assert (tmp_path / "notes.txt").read_text() == "mine"
+
+
+def test_the_wheel_carries_every_template_path():
+    project = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())
+    carried = project["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"]
+    assert carried == {name: f"beamshare/template/{name}" for name in TEMPLATE}

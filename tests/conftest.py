@@ -1,0 +1,8 @@
+"""Every test runs in the pipeline's own environment, and never on a developer's tracking server."""
+
+import os
+
+from beamshare.workflow.stage import ENVIRONMENT
+
+os.environ.pop("MLFLOW_TRACKING_URI", None)
+os.environ.update(ENVIRONMENT)

@@ -1,0 +1,149 @@
+"""The whole pipeline at a small size, run once with `dvc repro`."""
+
+import json
+import shutil
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+import torch
+from mlflow.utils.file_utils import local_file_uri_to_path
+
+import beamshare
+from tests.evaluation.browser import check_page
+from tests.workspaces import mlflow_runs, run, set_params, small_workspace
+
+pytestmark = pytest.mark.xdist_group("end_to_end")
+
+CASE = "<b>rzf</b> & co"
+CHANGES = {"cases": {CASE: {"precoder": "rzf", "demand_mbps": 650}}}
+SOLVERS = {"equal", "sumopt", "satisset", "jointopt", "general", "greedy", "optimal"}
+METHODS = SOLVERS | {"equal_guarded", "mlp", "tuned", "mlp_guarded", "graph"}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = small_workspace(tmp_path_factory.mktemp("run") / "my study", CHANGES, git=True)
+    printed = run(folder, "dvc repro")
+    assert "Warning" not in printed
+    assert "Traceback" not in printed
+    return folder
+
+
+def read_json(path):
+    return json.loads(path.read_text())
+
+
+def channels_of(folder):
+    with h5py.File(folder / "data/channels/test.h5") as file:
+        return file["channels"][:]
+
+
+def test_metrics_are_what_the_public_interface_gives(folder):
+    metrics = read_json(folder / "reports/metrics.json")
+    assert set(metrics) == {CASE}
+    assert set(metrics[CASE]) == METHODS
+    models = {
+        "mlp": beamshare.load_model(folder / f"models/mlp_{CASE}/model.onnx", guard=False),
+        "graph": beamshare.load_model(folder / "models/graph/model.onnx"),
+    }
+    for name in ("jointopt", "optimal", *models):
+        result = beamshare.allocate(channels_of(folder), 650, models.get(name, name))
+        reported = metrics[CASE][name]
+        assert reported["sum_rate_mbps"] == pytest.approx(result.rate_mbps.sum(1).mean(), abs=0.01)
+        assert reported["satisfaction_pct"] == pytest.approx(
+            100 * result.satisfied.mean(), abs=0.01
+        )
+
+
+def test_a_second_repro_does_nothing(folder):
+    assert "Running stage" not in run(folder, "dvc repro")
+
+
+def test_a_training_setting_reruns_neither_generate_nor_label(folder):
+    original = (folder / "params.yaml").read_text()
+    set_params(folder, {"mlp.learning_rate": 0.004})
+    stale = {name.split("@")[0] for name in json.loads(run(folder, "dvc status --json"))}
+    (folder / "params.yaml").write_text(original)
+    assert stale == {"check", "sweep", "train", "train_tuned", "weather"}
+
+
+def test_dvc_shows_metrics_and_plots(folder):
+    assert "sum_rate_mbps" in run(folder, "dvc metrics show --json")
+    run(folder, "dvc plots show")
+    assert "satisfaction_pct" in (folder / "dvc_plots/index.html").read_text()
+
+
+def test_tuned_repeats_the_best_trial_and_is_no_worse_than_mlp(folder):
+    mlp, tuned = (read_json(folder / f"models/{n}_{CASE}/training.json") for n in ("mlp", "tuned"))
+    best = read_json(folder / f"reports/sweeps/{CASE}/best.json")
+    assert tuned["val_objective"] == best["val_objective"] >= mlp["val_objective"]
+
+
+def test_checkpoints_load_without_unpickling_code(folder):
+    checkpoint = torch.load(folder / f"models/mlp_{CASE}/model.ckpt", weights_only=True)
+    assert checkpoint["state_dict"]["network.0.weight"].shape == (128, 49)
+
+
+def test_every_run_is_tracked(folder):
+    commit = run(folder, "git rev-parse HEAD").strip()
+    for found in mlflow_runs(folder):
+        assert found.info.status == "FINISHED"
+        assert found.data.tags["mlflow.source.git.commit"] == commit
+    (sweep,) = mlflow_runs(folder, stage="sweep")
+    trials = mlflow_runs(folder, stage="trial")
+    assert [trial.data.tags["mlflow.parentRunId"] for trial in trials] == [sweep.info.run_id] * 2
+    assert "importance.mlp.learning_rate" in sweep.data.metrics
+    evaluations = mlflow_runs(folder, stage="evaluate", case=CASE)
+    assert {found.data.tags["method"] for found in evaluations} == METHODS
+    for found in evaluations:
+        assert {"sum_rate_mbps", "satisfaction_pct", "jain"} <= set(found.data.metrics)
+    for found in [*trials, *evaluations, *mlflow_runs(folder, stage="train")]:
+        assert found.data.params
+        assert found.data.tags["data_hash"]
+        assert any(Path(local_file_uri_to_path(found.info.artifact_uri)).iterdir())
+
+
+def test_the_page_shows_every_figure_and_the_case_name_as_text(folder):
+    assert CASE in check_page(folder / "reports")
+
+
+def test_a_moved_folder_keeps_its_outputs_and_its_registered_models(folder, tmp_path):
+    import mlflow
+
+    from beamshare.workflow.tracking import Tracker
+
+    moved, hidden = tmp_path / "moved", folder.with_name("hidden")
+    shutil.copytree(folder, moved, symlinks=True)
+    folder.rename(hidden)
+    try:
+        assert json.loads(run(moved, "dvc status --json")) == {}
+        tracker = Tracker(moved)
+        mlflow.set_tracking_uri(tracker.uri)
+        mlflow.set_registry_uri(tracker.uri)
+        name = "beamshare-_b_rzf__b____co"
+        best = tracker.client.get_model_version_by_alias(name, "best")
+        versions = tracker.client.search_model_versions(f"name = '{name}'")
+        assert {version.tags["method"] for version in versions} == {"mlp", "tuned"}
+        assert best.tags["val_objective"] == max(
+            (v.tags["val_objective"] for v in versions), key=float
+        )
+        channels = channels_of(moved)
+        powers = mlflow.pyfunc.load_model(f"models:/{name}@best").predict(channels)
+        model = beamshare.load_model(moved / f"models/{best.tags['method']}_{CASE}")
+        np.testing.assert_array_equal(powers, beamshare.allocate(channels, 650, model).power_w)
+        graph = mlflow.pyfunc.load_model("models:/beamshare-graph@best")
+        powers = graph.predict(channels[:, :, :5], {"demand_mbps": [900.0], "max_power_w": 100.0})
+        np.testing.assert_allclose(powers.sum(axis=1), 100.0)
+    finally:
+        hidden.rename(folder)
+
+
+@pytest.mark.slow
+def test_a_clean_run_on_dask_in_other_chunks_gives_the_same_metrics(folder, tmp_path):
+    changes = {"engine.name": "dask", "engine.chunk_samples": 77, "trainer.memory_share": 0.0}
+    other = small_workspace(tmp_path / "other", CHANGES | changes)
+    run(other, "dvc repro evaluate")
+    name = "reports/metrics.json"
+    assert (other / name).read_bytes() == (folder / name).read_bytes()

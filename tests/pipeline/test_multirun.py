@@ -1,0 +1,92 @@
+"""Hydra's command line, as users type it."""
+
+import contextlib
+import json
+import os
+import signal
+import socket
+import subprocess
+import time
+from urllib.request import urlopen
+
+import optuna
+import pytest
+
+from tests.workspaces import environment, mlflow_runs, prepared_workspace, run
+
+TRAIN = "python pipeline/train.py"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return prepared_workspace(tmp_path / "workspace").root
+
+
+@pytest.mark.parametrize(
+    ("arguments", "named"),
+    [
+        ("mlp.epoch=3", "mlp.epoch"),
+        ("case=nowhere", "nowhere"),
+        ("output=conf", "holds other files"),
+        ("-m mlp.learning_rate=0.001,-1", "mlp.learning_rate"),
+    ],
+)
+def test_a_wrong_override_stops_before_any_work(folder, arguments, named):
+    (line,) = run(folder, f"{TRAIN} {arguments}", status=2).splitlines()
+    assert named in line
+    assert not (folder / "mlruns/mlflow.db").exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
+def test_a_grid_on_two_workers(folder, launcher):
+    run(folder, f"{TRAIN} -m launcher={launcher} 'mlp.hidden=[16],[8,8]'")
+    (grid,) = mlflow_runs(folder, stage="grid")
+    trials = mlflow_runs(folder, sweep=grid.info.run_id)
+    assert {trial.data.params["mlp.hidden"] for trial in trials} == {"[16]", "[8, 8]"}
+    assert len({trial.data.tags["process"] for trial in trials}) == 2
+    assert len(list(folder.glob("outputs/multiruns/*/*/model/model.onnx"))) == 2
+    assert not (folder / "models").exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("search", ["mlp", "graph"])
+def test_a_longer_sweep_keeps_its_trials_and_repeats_none(folder, search):
+    for trials in (2, 5):
+        run(folder, f"{TRAIN} -m search={search} launcher=joblib sweep.trials={trials}")
+    study = optuna.load_study(study_name=None, storage=f"sqlite:///{folder}/mlruns/optuna.db")
+    assert len({json.dumps(trial.params) for trial in study.trials}) == len(study.trials) == 5
+    (sweep,) = mlflow_runs(folder, stage="sweep")
+    assert len(mlflow_runs(folder, sweep=sweep.info.run_id)) == 5
+    assert sweep.data.metrics["best_objective"] == study.best_value
+
+
+@pytest.mark.slow
+def test_a_sweep_with_a_tracking_server_and_a_shared_storage(folder, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    address, store = f"http://127.0.0.1:{port}", tmp_path / "server"
+    (store / "mlruns").mkdir(parents=True)
+    options = f"--backend-store-uri sqlite:///mlruns/mlflow.db --host 127.0.0.1 --port {port}"
+    command = ["mlflow", "server", "--workers", "1", *options.split()]
+    env = environment(MLFLOW_SERVER_ENABLE_JOB_EXECUTION="false")
+    with subprocess.Popen(command, cwd=store, env=env, start_new_session=True) as server:
+        try:
+            for _ in range(240):
+                with contextlib.suppress(OSError), urlopen(f"{address}/health"):
+                    break
+                time.sleep(0.5)
+            storage = f"sweep.storage=sqlite:///{store}/studies.db"
+            sweep = f"{TRAIN} -m search=mlp launcher=submitit_local {storage}"
+            run(folder, f"{sweep} && {TRAIN} output=models/mine", MLFLOW_TRACKING_URI=address)
+        finally:
+            os.killpg(server.pid, signal.SIGKILL)
+    assert len(mlflow_runs(store, stage="trial")) == 2
+    assert (store / "studies.db").exists()
+    assert not (folder / "mlruns/mlflow.db").exists()
+
+    earlier = (folder / "models/mine/model.onnx").read_bytes()
+    again = f"{TRAIN} output=models/mine mlp.seed=1"
+    (line,) = run(folder, again, status=1, MLFLOW_TRACKING_URI=address).splitlines()
+    assert address in line
+    assert (folder / "models/mine/model.onnx").read_bytes() == earlier

@@ -1,0 +1,97 @@
+"""Small pipeline folders, and commands run in them as a user would."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from omegaconf import OmegaConf
+
+from beamshare.cli.init import init_workspace
+
+REPOSITORY = Path(__file__).parents[1]
+SMALL = {
+    "data.train_samples": 600,
+    "data.test_samples": 120,
+    "cases": {"rzf_250": {"precoder": "rzf", "demand_mbps": 250}},
+    "mlp.epochs": 4,
+    "mlp.batch_size": 64,
+    "graph.epochs": 2,
+    "graph.batch_size": 64,
+    "sweep.trials": 2,
+    "weather_study.precoders": ["rzf"],
+    "study.demands_mbps": [300, 900],
+    "study.detail_samples": 40,
+    "scaling.beams": [7, 19],
+    "scaling.samples": 6,
+    "timing.calls": 3,
+    "timing.batch_samples": 20,
+}
+
+
+def set_params(folder, changes):
+    params = OmegaConf.load(folder / "params.yaml")
+    for key, value in changes.items():
+        OmegaConf.update(params, key, value, merge=False)
+    OmegaConf.save(params, folder / "params.yaml")
+
+
+def small_workspace(folder, changes=None, git=False):
+    folder.mkdir(parents=True, exist_ok=True)
+    if git:
+        run(
+            folder,
+            "git init -q && git config user.name tests && git config user.email t@example.org",
+        )
+    init_workspace(folder)
+    set_params(folder, SMALL | (changes or {}))
+    if git:
+        run(folder, "git add -A && git commit -qm 'Start the pipeline'")
+    return folder
+
+
+def environment(venv_bin=None, **extra):
+    venv_bin = venv_bin or Path(sys.executable).parent
+    return {**os.environ, "PATH": f"{venv_bin}{os.pathsep}{os.environ['PATH']}", **extra}
+
+
+def run(folder, command, status=0, **extra):
+    """Run a shell command, check its exit status, and return all that it printed."""
+    done = subprocess.run(
+        ["bash", "-euo", "pipefail", "-c", command],
+        cwd=folder,
+        env=environment(**extra),
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        timeout=1500,
+    )
+    assert done.returncode == status, f"{command}\n{done.stdout[-4000:]}"
+    return done.stdout
+
+
+def prepared_workspace(folder, changes=None):
+    """A small workspace whose channels are generated, labelled and normalised, in this process."""
+    from beamshare.workflow.engine import open_engine
+    from beamshare.workflow.generate import generate
+    from beamshare.workflow.label import label
+    from beamshare.workflow.normalise import normalise
+    from beamshare.workflow.workspace import Workspace
+
+    workspace = Workspace.open(small_workspace(folder, changes))
+    with open_engine(workspace.settings.engine) as engine:
+        generate(workspace, engine)
+        for case in workspace.settings.cases:
+            label(workspace, engine, case)
+            normalise(workspace, case)
+    return workspace
+
+
+def mlflow_runs(folder, **tags):
+    """The runs in a workspace's store that have these tags, read without touching the store."""
+    from mlflow import MlflowClient
+
+    client = MlflowClient(f"sqlite:///{folder}/mlruns/mlflow.db")
+    runs = client.search_runs([found.experiment_id for found in client.search_experiments()])
+    return [run for run in runs if tags.items() <= run.data.tags.items()]
