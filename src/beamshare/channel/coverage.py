@@ -14,7 +14,7 @@ from beamshare.channel.grid import bilinear
 _CORNERS = np.array([[0.0, 0.0, 1.0, 1.0], [0.0, 1.0, 0.0, 1.0]])[:, :, None]
 _MAX_SPLITS = 12
 _MAX_UNDECIDED_SQUARES = 20_000
-_UNDECIDED_SHARE = 0.002
+_UNDECIDED_SHARE = 0.005
 
 
 def covered_squares(amplitude: Array, beam: int, level: float, usable: Mask) -> Array:
