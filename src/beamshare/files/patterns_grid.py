@@ -10,7 +10,7 @@ import numpy as np
 from beamshare.arrays import Array, Indices
 from beamshare.errors import InputError
 from beamshare.files.cells import listed
-from beamshare.files.limits import MAX_BEAMS
+from beamshare.link.inputs import MAX_BEAMS
 
 MAX_GRID_POINTS = 4_000_000
 MAX_GAINS = 100_000_000
