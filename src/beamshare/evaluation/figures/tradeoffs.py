@@ -1,0 +1,91 @@
+"""Charts of trade-offs: users against rate, and quality against run time."""
+
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import NullLocator
+
+from beamshare.evaluation.figures.chart import Chart, lay_out
+from beamshare.evaluation.figures.marks import (
+    AXIS_LABELS,
+    draw_point,
+    keys,
+    label_times,
+    marker,
+    stroke,
+)
+from beamshare.evaluation.tables import Table, column, distinct, keep, select
+
+_QUALITY = ("satisfaction_pct", "sum_rate_mbps")
+
+
+def pareto_chart(name: str, title: str, front: Table, points: Table) -> Chart:
+    """The front of the weighted-sum problem, with the methods beside it."""
+    rows = [{"method": "weighted_sum"} | row for row in keep(front, "rate_weight", *_QUALITY)]
+    rows += [{"rate_weight": None} | row for row in keep(points, "method", *_QUALITY)]
+    methods = distinct(points, "method")
+
+    def draw(figure: Figure) -> None:
+        line = Line2D([], [], color="#9a9a9a", lw=2, marker=".", mfc="black", mec="black")
+        line.set_label("Front, with μ₁")
+        x_label, y_label = (AXIS_LABELS[metric] for metric in _QUALITY)
+        (axes,) = lay_out(figure, title, x_label, [y_label], [line, *keys(methods, lines=False)])
+        axes.plot(*(column(front, metric) for metric in _QUALITY), color=line.get_color(), lw=2)
+        for method in methods:
+            draw_point(axes, method, select(points, method=method), *_QUALITY)
+        axes.margins(0.12, 0.14)
+        axes.autoscale_view()
+        marked = select(front, marked=1)
+        axes.plot(*(column(marked, metric) for metric in _QUALITY), ".", color="black", zorder=4)
+        labelled: list[complex] = []
+        for row in marked:
+            place = (row["satisfaction_pct"], row["sum_rate_mbps"])
+            spot = complex(*axes.transLimits.transform(place))
+            if all(abs(spot - other) > 0.07 for other in labelled):  # Else they would collide.
+                labelled.append(spot)
+                text = f"{row['rate_weight']:g}"
+                axes.annotate(text, place, (4, 5), textcoords="offset points", fontsize=8)
+
+    return Chart(name, title, rows, draw)
+
+
+def quality_chart(name: str, title: str, scaling: Table) -> Chart:
+    """Satisfaction and sum rate against a sample's time in a batch, at one size."""
+    rows = keep(scaling, "method", "batch_us", "call_us", *_QUALITY)
+    methods = distinct(rows, "method")
+
+    def draw(figure: Figure) -> None:
+        labels = [AXIS_LABELS[metric] for metric in _QUALITY]
+        x_label = "Time a sample in a batch"
+        plots = lay_out(figure, title, x_label, labels, keys(methods, lines=False))
+        plots[0].set_xscale("log")
+        for axes, metric in zip(plots, _QUALITY, strict=True):
+            for method in methods:
+                draw_point(axes, method, select(rows, method=method), "batch_us", metric)
+            axes.margins(0.08, 0.1)
+        times_us = column(rows, "batch_us")
+        plots[0].set_xlim(times_us.min() / 1.9, times_us.max() * 1.9)
+        label_times(plots[0].xaxis)
+
+    return Chart(name, title, rows, draw)
+
+
+def latency_chart(name: str, title: str, scaling: Table) -> Chart:
+    """The time of one call against the number of beams."""
+    rows = keep(scaling, "method", "beams", "call_us", "call_p99_us")
+    methods, sizes = distinct(rows, "method"), distinct(rows, "beams")
+
+    def draw(figure: Figure) -> None:
+        (axes,) = lay_out(figure, title, "Beams", [""], keys(methods))
+        axes.set(xscale="log", yscale="log")
+        for place, method in enumerate(methods):
+            own = select(rows, method=method)
+            dodge = 1.0 + 0.022 * (place - (len(methods) - 1) / 2)
+            look = stroke(method) | marker(method)
+            axes.plot(dodge * column(own, "beams"), column(own, "call_us"), **look)
+        axes.set_xticks(sizes, [f"{size:g}" for size in sizes])
+        axes.xaxis.set_minor_locator(NullLocator())
+        times_us = column(rows, "call_us")
+        axes.set_ylim(times_us.min() / 1.9, times_us.max() * 1.9)
+        label_times(axes.yaxis)
+
+    return Chart(name, title, rows, draw)

@@ -1,0 +1,195 @@
+"""Which method to deploy, and whether each network earns its place, from the measurements."""
+
+from dataclasses import dataclass
+from statistics import fmean
+
+from beamshare.evaluation.methods import CONTROL, NETWORKS, style
+from beamshare.evaluation.results import Results
+from beamshare.evaluation.tables import Row, Table, distinct, select
+from beamshare.evaluation.wording import duration, fixed, listing
+
+SATISFACTION_TOLERANCE_PTS = 0.5
+RATE_TOLERANCE_PCT = 0.5
+CLEARLY_FASTER = 1.5
+"""Smaller ratios between run times are treated as noise."""
+
+_USES = {"call_us": "one call", "batch_us": "a batch"}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Whether a network is worth deploying, and the measurements that say so."""
+
+    method: str
+    earns_place: bool
+    reason: str
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """The method to deploy, the reasons for it, and a verdict on each network."""
+
+    method: str
+    reasons: list[str]
+    verdicts: list[Verdict]
+
+
+class Evidence:
+    """Methods measured at shared operating points. The first points are those that were timed."""
+
+    def __init__(self, timed: Table, untimed: Table, keys: tuple[str, ...]) -> None:
+        self._timed = timed
+        self.methods: list[str] = distinct(timed, "method")
+        self._points: dict[str, dict[tuple[object, ...], Row]] = {}
+        for row in timed + untimed:
+            point = tuple(row.get(key) for key in keys)
+            self._points.setdefault(row["method"], {})[point] = row
+
+    def mean(self, method: str, metric: str) -> float:
+        return fmean(row[metric] for row in select(self._timed, method=method))
+
+    def broken(self, method: str) -> int:
+        return sum(int(row["broken_promises"]) for row in self._points[method].values())
+
+    def matches(self, method: str, rival: str) -> bool:
+        """Whether it is as good as the rival at every shared point: users first, then rate."""
+        own, other = self._points[method], self._points[rival]
+        return all(_as_good(own[point], other[point]) for point in own.keys() & other.keys())
+
+    def trusted(self) -> list[str]:
+        """The methods that kept every promise, or all of them if none did."""
+        return [method for method in self.methods if not self.broken(method)] or self.methods
+
+    def best(self) -> str:
+        """The trusted method that satisfies the most users and, among those, carries the most."""
+
+        def quality(method: str) -> tuple[float, float, bool]:
+            satisfaction_pct = round(self.mean(method, "satisfaction_pct"), 4)
+            return satisfaction_pct, round(self.mean(method, "sum_rate_mbps")), method == "optimal"
+
+        return max(self.trusted(), key=quality)
+
+    def choice(self, time: str) -> str:
+        """The best method, unless one that matches it wherever it ran is clearly faster."""
+        best = self.best()
+        rivals = [
+            method
+            for method in self.trusted()
+            if self._points[method].keys() >= self._points[best].keys()
+            and self.matches(method, best)
+        ]
+        fastest = min(rivals, key=lambda method: self.mean(method, time))
+        return fastest if self.speed_up(fastest, best, time) >= CLEARLY_FASTER else best
+
+    def speed_up(self, method: str, rival: str, time: str) -> float:
+        return self.mean(rival, time) / self.mean(method, time)
+
+    def difference(self, method: str, rival: str) -> str:
+        points = self.mean(method, "satisfaction_pct") - self.mean(rival, "satisfaction_pct")
+        rival_mbps = self.mean(rival, "sum_rate_mbps")
+        rate_pct = (
+            100.0 * (self.mean(method, "sum_rate_mbps") / rival_mbps - 1) if rival_mbps else 0
+        )
+        return (
+            f"{fixed(points, 2, '+')} points of satisfaction and "
+            f"{fixed(rate_pct, 2, '+')} % of sum rate against {style(rival).label}"
+        )
+
+
+def recommend(results: Results) -> Recommendation:
+    """Judge the methods on the cases and the demand curves, and at each size of the scaling run."""
+    keys = ("case", "precoder", "demand_mbps")
+    evidence = Evidence(results.case_rows(), results.table("curves"), keys)
+    method, best = evidence.choice("call_us"), evidence.best()
+    reasons = [
+        f"Over the cases it satisfies {fixed(evidence.mean(method, 'satisfaction_pct'), 2)} % of "
+        f"users and carries {fixed(evidence.mean(method, 'sum_rate_mbps'))} Mbps: "
+        f"{evidence.difference(method, 'jointopt')}. One call takes "
+        f"{duration(evidence.mean(method, 'call_us'))}. "
+        f"Broken promises: {evidence.broken(method)}.",
+        "No method that is as good is clearly faster for one call."
+        if method == best
+        else f"It is {evidence.speed_up(method, best, 'call_us'):.1f}× as fast as the best method "
+        f"for one call, at {evidence.difference(method, best)}.",
+    ]
+    if (for_batches := evidence.choice("batch_us")) not in (method, best):
+        reasons.append(
+            f"For batches, {style(for_batches).label} is as good and "
+            f"{evidence.speed_up(for_batches, best, 'batch_us'):.1f}× as fast as "
+            f"{style(best).label}."
+        )
+    sizes = _by_size(results.table("scaling"))
+    reasons += _choices_by_size(sizes)
+    verdicts = [_verdict(name, evidence, sizes) for name in NETWORKS if name in evidence.methods]
+    return Recommendation(method, reasons, verdicts)
+
+
+def _as_good(row: Row, rival: Row) -> bool:
+    lead_pts = row["satisfaction_pct"] - rival["satisfaction_pct"]
+    if abs(lead_pts) > SATISFACTION_TOLERANCE_PTS:
+        return lead_pts > 0
+    return row["sum_rate_mbps"] >= rival["sum_rate_mbps"] * (1.0 - RATE_TOLERANCE_PCT / 100.0)
+
+
+def _by_size(scaling: Table) -> dict[int, Evidence]:
+    rows = select(scaling, outside_training=0)
+    return {
+        int(beams): Evidence(select(rows, beams=beams), [], ("precoder",))
+        for beams in distinct(rows, "beams")
+    }
+
+
+def _choices_by_size(sizes: dict[int, Evidence]) -> list[str]:
+    choices = [
+        f"{style(method := evidence.choice('call_us')).label} at {beams} beams "
+        f"({duration(evidence.mean(method, 'call_us'))} a call)"
+        for beams, evidence in sizes.items()
+    ]
+    return [f"In the scaling study the same rule picks {listing(choices)}."] if choices else []
+
+
+def _rival(network: str, evidence: Evidence, time: str) -> str | None:
+    """The fastest trusted method that needs no training and is as good as the network."""
+    rivals = [
+        method
+        for method in evidence.trusted()
+        if method not in NETWORKS and evidence.matches(method, network)
+    ]
+    return min(rivals, key=lambda method: evidence.mean(method, time), default=None)
+
+
+def _advantage(network: str, evidence: Evidence) -> str | None:
+    """What the network offers that no solver does, if anything."""
+    if evidence.broken(network):
+        return None
+    for time, use in _USES.items():
+        rival = _rival(network, evidence, time)
+        if rival is None:
+            return "no solver is as good"
+        if (ratio := evidence.speed_up(network, rival, time)) >= CLEARLY_FASTER:
+            return (
+                f"for {use} it is {ratio:.1f}× as fast as {style(rival).label}, the fastest solver "
+                f"that is as good ({evidence.difference(network, rival)})"
+            )
+    return None
+
+
+def _verdict(network: str, evidence: Evidence, sizes: dict[int, Evidence]) -> Verdict:
+    advantage = _advantage(network, evidence)
+    rival = _rival(network, evidence, "call_us")
+    if advantage:
+        reason = f"{advantage[0].upper()}{advantage[1:]}."
+    elif rival and not evidence.broken(network):
+        reason = (
+            f"{style(rival).label} is at least as good with no training, and takes "
+            f"{duration(evidence.mean(rival, 'call_us'))} a call against its "
+            f"{duration(evidence.mean(network, 'call_us'))}."
+        )
+    else:
+        reason = f"Broken promises: {evidence.broken(network)}."
+    reason += f" It scores {evidence.difference(network, CONTROL)}."
+    for beams, sized in sizes.items():
+        if not advantage and network in sized.methods and (there := _advantage(network, sized)):
+            reason += f" At {beams} beams, though, {there}."
+            break
+    return Verdict(network, advantage is not None, reason)
