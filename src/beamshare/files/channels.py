@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +11,10 @@ import numpy as np
 from beamshare.arrays import Channels
 from beamshare.errors import InputError
 from beamshare.files.cells import listed, printable, quoted
-from beamshare.files.limits import MAX_BEAMS, MAX_SAMPLES
+from beamshare.files.limits import MAX_SAMPLES
 from beamshare.files.stored import Variable
 from beamshare.files.variables import VariableFile, is_array_file, open_variables
+from beamshare.link.inputs import MAX_BEAMS, MAX_USERS
 
 _AXIS_NAMES = {"s": "samples", "n": "beams", "k": "users"}
 _SET_AXES = "--axes or channel_file.axes"
@@ -80,8 +81,9 @@ def open_channels(
         raise InputError(f"{path}: a text file has no variables, so none is {quoted(variable)}")
     from beamshare.files.channels_text import read_matrix
 
-    matrix, labelled_axes = read_matrix(path, decimal, encoding)
-    yield _source(matrix, axes or labelled_axes, matlab=False)
+    matrix = read_matrix(path, decimal, encoding)
+    source = _source(matrix.variable, axes or matrix.axes, matlab=False)
+    yield replace(source, warnings=matrix.warnings)
 
 
 def noise_warning(channels: Channels, max_power_w: float, noise_power_w: float) -> str | None:
@@ -160,8 +162,8 @@ def _source(variable: Variable, axes: str | None, matlab: bool) -> ChannelSource
 def _size_fault(samples: int, beams: int, users: int) -> str | None:
     if users > beams:
         return "has more users than beams"
-    if beams > MAX_BEAMS:
-        return f"is past the limit of {MAX_BEAMS:,} beams"
+    if beams > MAX_BEAMS or users > MAX_USERS:
+        return f"is past the limit of {MAX_BEAMS:,} beams and {MAX_USERS} users"
     if samples > MAX_SAMPLES:
         return f"is past the limit of {MAX_SAMPLES:,} samples"
     return None

@@ -3,15 +3,15 @@
 import re
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from beamshare.files.cells import quoted
 from beamshare.files.delimited import read_delimited
-from beamshare.files.labels import labels_of, series_of
-from beamshare.files.numerals import counts_up
+from beamshare.files.labels import labels_of, order_warnings, series_of
+from beamshare.files.numerals import counts_up, is_number
 from beamshare.files.stored import Variable
 from beamshare.files.table import Table, find_table
 
@@ -20,12 +20,19 @@ _DECIBELS = re.compile(r"(?<![a-z\d])(?<!\d )db[iwm]?(?![a-z])", re.IGNORECASE)
 _SEVERAL = "a CSV file holds one matrix; save several samples as .npy, HDF5 or .mat"
 
 
-def read_matrix(
-    path: Path, decimal: str | None, encoding: str | None
-) -> tuple[Variable, str | None]:
-    """Return the matrix as it stands in the file, and its axes if its labels give them."""
+class Matrix(NamedTuple):
+    """A matrix as it stands in the file, with its axes if its labels give them."""
+
+    variable: Variable
+    axes: str | None
+    warnings: tuple[str, ...]
+
+
+def read_matrix(path: Path, decimal: str | None, encoding: str | None) -> Matrix:
+    """Read a table that is one matrix, with or without labels."""
     table = find_table(read_delimited(path, encoding))
     _check_words(table)
+    _check_columns(table)
     _check_numbering(table)
     _check_blocks(table)
     values = []
@@ -37,7 +44,9 @@ def read_matrix(
     kind = f"{table.sheet.description} from line {table.rows[0].line}"
     is_complex = matrix.dtype.kind == "c"
     variable = Variable(path, kind, "", matrix.shape, is_complex, matrix.__getitem__, lazy=True)
-    return variable, _labelled_axes(table)
+    labels = [[table.headings[index] for index in table.number_columns]]
+    labels += [table.column(index) for index in table.label_columns]
+    return Matrix(variable, _labelled_axes(table), order_warnings(path, labels))
 
 
 def _check_words(table: Table) -> None:
@@ -58,12 +67,26 @@ def _check_words(table: Table) -> None:
     for index in table.label_columns:
         if labels_of(table.headings[index]) == "sample" and len(set(table.column(index))) > 1:
             raise sheet.error(_SEVERAL)
-        if index > columns[0] and not labels_of(table.headings[index]):
-            row = next(row for row in table.rows if row.cells[index])
-            raise sheet.error(f"column {index + 1} is not all numbers", row.line)
-    for index in range(columns[0], columns[-1]):
-        if table.headings[index] and index not in columns and not any(table.column(index)):
-            raise sheet.error(f"the column {quoted(table.headings[index])} is empty")
+
+
+def _check_columns(table: Table) -> None:
+    """Refuse to drop a column of text or of nothing, unless the headings show it is no user."""
+    headings, columns = table.headings, table.number_columns
+    series = series_of([headings[index] for index in columns])
+    for index, heading in enumerate(headings):
+        cells = table.column(index)
+        if index in columns or labels_of(heading) or heading in table.left_out:
+            continue
+        if series and series_of([heading]) != series:
+            continue
+        names = index < columns[0] and not series and not any(map(is_number, cells))
+        if (heading or any(cells)) and not (names and any(cells)):
+            faulty = (row for row in table.rows if not is_number(row.cells[index]))
+            row = next(faulty, None)
+            if row is None:  # Numbers with no heading, before the others: an index.
+                continue
+            found = f"holds {quoted(row.cells[index])}" if row.cells[index] else "is empty"
+            raise table.sheet.error(f"column {index + 1} {found}, not a number", row.line)
 
 
 def _check_numbering(table: Table) -> None:

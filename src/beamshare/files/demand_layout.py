@@ -30,8 +30,10 @@ def find_layout(table: Table, users: int, column: str | None, axes: str | None) 
     elif len(columns) > 1 and counts_up(table.column(columns[0])):
         _check_numbering(table, users, axes)
         labels.append(columns.pop(0))
-    if len(columns) > 1 and height == users and axes is None:
-        columns = _demand_column(table, columns) or columns
+    if column is None and axes is None and height == users:
+        columns = _demand_column(table, columns) or _spoilt_column(table, columns) or columns
+    if column is None and axes != "ks":
+        _check_first_row(table, columns)
     users_down = axes == "ks" if axes else _users_run_down(table, labels, columns, users)
     if (height if users_down else len(columns)) != users:
         raise table.sheet.error(_misfit(table, columns, users, users_down))
@@ -66,6 +68,30 @@ def _check_numbering(table: Table, users: int, axes: str | None) -> None:
         )
 
 
+def _check_first_row(table: Table, columns: list[int]) -> None:
+    """Refuse an unmarked first row of 1, 2, 3, ..., which may number the users."""
+    first, *rest = ([row.cells[index] for index in columns] for row in table.rows[:2])
+    if rest and counts_up(first) and not any(table.headings):
+        raise table.sheet.error(
+            "this row counts the columns, so it may be headings or demands; delete it, or write "
+            "its first number with decimals",
+            table.rows[0].line,
+        )
+
+
+def _spoilt_column(table: Table, columns: list[int]) -> list[int]:
+    """Return a column of demands that is empty or text, so that no other is read in its place."""
+    headings = [table.headings[index] for index in columns]
+    if not all(headings) or series_of(headings) or any(map(_speaks_of_demand, headings)):
+        return []
+    others = range(1, len(table.headings))  # The first heading may be the whole table's.
+    return [index for index in others if _speaks_of_demand(table.headings[index])][:1]
+
+
+def _speaks_of_demand(heading: str) -> bool:
+    return bool(_DEMAND_WORDS.search(heading) or units_in(heading))
+
+
 def _demand_column(table: Table, columns: list[int]) -> list[int]:
     """Return the one column whose heading speaks of demand, or else gives a rate's unit."""
     for speaks in (_DEMAND_WORDS.search, units_in):
@@ -79,7 +105,7 @@ def _users_run_down(table: Table, labels: list[int], columns: list[int], users: 
     width, height = len(columns), len(table.rows)
     if width == 1 and (users > 1 or height == 1):
         return True
-    down = {labels_of(table.headings[at]) or series_of(table.column(at)) for at in labels}
+    down = {series_of(table.column(at)) or labels_of(table.headings[at]) for at in labels}
     across = series_of([table.headings[index] for index in columns])
     if "user" in down and across == "sample":
         return True
@@ -99,9 +125,11 @@ def _misfit(table: Table, columns: list[int], users: int, users_down: bool) -> s
     if height == users and not users_down:
         return _several_columns(table, columns)
     start = f"{table.sheet.line_word} {table.rows[0].line}"
+    words = [table.headings[columns[0]], *(table.rows[0].cells[at] for at in table.label_columns)]
+    skipped = f" (besides {listed([quoted(word) for word in words if word])})" if any(words) else ""
     return (
         f"the channels have {users} users, but from {start} on the file has {height} by {width} "
-        f"numbers; give one row or one column of {users} demands, or a row of {users} a sample"
+        f"numbers{skipped}; give one row or one column of {users} demands, or a row a sample"
     )
 
 

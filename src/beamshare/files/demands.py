@@ -11,7 +11,7 @@ from beamshare.errors import InputError
 from beamshare.files.cells import listed, quoted
 from beamshare.files.delimited import read_delimited
 from beamshare.files.demand_layout import Layout, find_layout
-from beamshare.files.labels import out_of_order
+from beamshare.files.labels import order_warnings
 from beamshare.files.reading import first_bytes
 from beamshare.files.sheet import Sheet
 from beamshare.files.table import Table, find_table
@@ -59,11 +59,12 @@ def read_demands(
     layout = find_layout(table, users, column, axes)
     demand_mbps, units = _read_values(table, layout, decimal)
     demand_mbps = np.ascontiguousarray(demand_mbps.T if layout.users_down else demand_mbps)
+    names = layout.names or []
     return Demands(
         demand_mbps[0] if len(demand_mbps) == 1 else demand_mbps,
-        tuple(layout.names) if layout.names else None,
+        tuple(names) or None,
         _describe(table, layout, len(demand_mbps), units),
-        _doubts(table.sheet, layout.names or []),
+        _encoding_warnings(table.sheet, names) + order_warnings(path, [names]),
     )
 
 
@@ -136,16 +137,11 @@ def _describe(table: Table, layout: Layout, samples: int, units: list[str]) -> s
     return ", ".join(parts)
 
 
-def _doubts(sheet: Sheet, names: list[str]) -> tuple[str, ...]:
-    doubts = []
-    if sheet.guessed_encoding and (foreign := [name for name in names if not name.isascii()]):
-        doubts.append(
-            f"{sheet.path}: the file is not Unicode, so it was read as Windows-1252; if "
-            f"{quoted(foreign[0])} is misspelt, give its code page with --encoding"
-        )
-    if out_of_order(names):
-        doubts.append(
-            f"{sheet.path}: the users are numbered {listed(names, 4)}, but are matched to the "
-            "channels by position; sort them if the numbers give the channels' order"
-        )
-    return tuple(doubts)
+def _encoding_warnings(sheet: Sheet, names: list[str]) -> tuple[str, ...]:
+    foreign = [name for name in names if not name.isascii()]
+    if not (sheet.guessed_encoding and foreign):
+        return ()
+    return (
+        f"{sheet.path}: the file is not Unicode, so it was read as Windows-1252; if "
+        f"{quoted(foreign[0])} is misspelt, give its code page with --encoding",
+    )

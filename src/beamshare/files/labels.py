@@ -1,6 +1,9 @@
 """What the words in a table's headings and row labels say about its layout."""
 
 import re
+from pathlib import Path
+
+from beamshare.files.cells import listed
 
 _THINGS = {
     "user": "user|ue|ut|terminal|customer|client|subscriber|station|site",
@@ -41,7 +44,17 @@ def is_summary(label: str) -> bool:
     return _SUMMARY.fullmatch(label) is not None
 
 
-def out_of_order(labels: list[str]) -> bool:
+def order_warnings(path: Path, series: list[list[str]]) -> tuple[str, ...]:
+    """Warn of each run of labels that seems shuffled, since only positions are used."""
+    return tuple(
+        f"{path}: the labels run {listed(labels, 4)}, but channels and demands are matched by "
+        "position; sort them if their numbers give the order"
+        for labels in series
+        if _out_of_order(labels)
+    )
+
+
+def _out_of_order(labels: list[str]) -> bool:
     """Say whether labels carry consecutive numbers, but not in rising order."""
     found = [re.fullmatch(r"\D*(\d{1,9})\D*", label) for label in labels]
     numbers = [int(match[1]) for match in found if match]

@@ -1,7 +1,6 @@
 """The largest input that is read. Each is checked before the data is loaded."""
 
 MAX_SAMPLES = 20_000_000
-MAX_BEAMS = 1024
 MAX_RESULTS = 200_000_000
 """Samples times users in one `beamshare allocate`, which holds its results in memory."""
 

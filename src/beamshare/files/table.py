@@ -7,7 +7,7 @@ from beamshare.files.cells import quoted
 from beamshare.files.heading import first_data_row, is_comment, read_heading
 from beamshare.files.labels import is_summary, labels_of
 from beamshare.files.numerals import decimal_mark, is_number, parse_number
-from beamshare.files.sheet import Row, Sheet
+from beamshare.files.sheet import Row, Sheet, check_cells
 
 _PROBED_ROWS = 200
 
@@ -57,10 +57,10 @@ def find_table(sheet: Sheet) -> Table:
     while len(rows) > 1 and is_summary(label := next(filter(None, rows[-1].cells))):
         left_out.append(label)
         rows.pop()
-    width = max(len(row.cells) for row in rows)
-    titles, headings = read_heading(sheet, sheet.rows[:start], rows, width)
+    titles, headings = read_heading(sheet, sheet.rows[:start], rows)
+    check_cells(sheet.path, len(rows) * len(headings))
     for row in rows:
-        row.cells.extend([""] * (width - len(row.cells)))
+        row.cells.extend([""] * (len(headings) - len(row.cells)))
     labels: list[int] = []
     numbers: list[int] = []
     for index, heading in enumerate(headings):

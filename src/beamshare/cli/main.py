@@ -1,0 +1,75 @@
+"""The `beamshare` command. Each subcommand imports what it needs only when it runs."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from beamshare import __version__
+from beamshare.cli.allocate_flags import add_allocate
+from beamshare.errors import InputError
+from beamshare.files.cells import printable
+
+_BAD_INPUT, _INTERRUPTED = 2, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see `{self.prog} --help`)")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name must not crash a terminal.
+    try:
+        _run(_parser().parse_args(argv))
+        sys.stdout.flush()
+    except InputError as error:
+        return _fail(str(error))
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except MemoryError:
+        return _fail("there is not enough memory; split the samples over several files")
+    except KeyboardInterrupt:
+        return _fail("interrupted", _INTERRUPTED)
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="beamshare",
+        description="Share a multi-beam satellite's power among its users.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"beamshare {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="{allocate,init}")
+    add_allocate(commands)
+    init = commands.add_parser(
+        "init",
+        help="write a workspace for the training pipeline",
+        description="Write a workspace for the training pipeline. No file is overwritten.",
+    )
+    init.add_argument("folder", metavar="DIR", type=Path, help="a new or existing folder")
+    return parser
+
+
+def _run(flags: argparse.Namespace) -> None:
+    if flags.command == "init":
+        from beamshare.cli.init import init_workspace
+
+        init_workspace(flags.folder)
+    else:
+        from beamshare.cli.allocate import run_allocate
+
+        run_allocate(flags)
+
+
+def _fail(message: str, status: int = _BAD_INPUT) -> int:
+    print(f"beamshare: error: {printable(message)}", file=sys.stderr)
+    return status
