@@ -70,7 +70,7 @@ mlp:
   learning_rate: 0.002
   weight_decay: 0.0
   batch_size: 256
-  epochs: 40
+  epochs: 30
 
 graph:
   seed: 0

@@ -1,6 +1,7 @@
 """MLflow's model registry: a version for each trained model, and an alias on the best of a case."""
 
 import re
+import warnings
 from pathlib import Path
 
 import mlflow
@@ -25,16 +26,19 @@ def register(tracker: Tracker, run: Run, job: Job, onnx_file: Path, objective: f
     """
     mlflow.set_tracking_uri(tracker.uri)
     mlflow.set_registry_uri(tracker.uri)
-    info = mlflow.models.Model.log(
-        artifact_path=None,
-        flavor=mlflow.pyfunc,
-        name=job.name,
-        run_id=run.id,
-        loader_module=pyfunc.__name__,
-        data_path=str(onnx_file),
-        signature=_signature(job),
-        pip_requirements=[f"beamshare=={__version__}"],
-    )
+    mlflow.set_experiment(experiment_id=tracker.client.get_run(run.id).info.experiment_id)
+    # MLflow warns that there is no input example, but it cannot store a complex one.
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        info = mlflow.models.Model.log(
+            artifact_path=None,
+            flavor=mlflow.pyfunc,
+            name=job.name,
+            run_id=run.id,
+            loader_module=pyfunc.__name__,
+            data_path=str(onnx_file),
+            signature=_signature(job),
+            pip_requirements=[f"beamshare=={__version__}"],
+        )
     client = tracker.client
     name = "beamshare-" + re.sub(r"[^\w-]", "_", job.case or job.family)
     tags = {key: job.tags[key] for key in ("method", "case", "validation_hash")}

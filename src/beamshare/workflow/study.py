@@ -1,5 +1,6 @@
 """A sweep's Optuna study: its name, its first trial, its sampler, and going on after a kill."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Event, Thread
@@ -8,6 +9,7 @@ from typing import Any
 import optuna
 from filelock import FileLock
 from omegaconf import DictConfig, OmegaConf
+from optuna.exceptions import ExperimentalWarning
 from optuna.samplers import BaseSampler, TPESampler
 from optuna.trial import FrozenTrial, TrialState
 from sqlalchemy.exc import SQLAlchemyError
@@ -38,7 +40,9 @@ class RepeatableTpe(BaseSampler):
         self, study: Any, trial: FrozenTrial, param_name: str, param_distribution: Any
     ) -> Any:
         seed = int(digest(self.seed, trial.number, param_name)[:8], 16)
-        sampler = TPESampler(seed=seed, **self.options)
+        # The constant liar keeps trials that run side by side from trying the same settings.
+        with warnings.catch_warnings(action="ignore", category=ExperimentalWarning):
+            sampler = TPESampler(seed=seed, constant_liar=True, **self.options)
         return sampler.sample_independent(study, trial, param_name, param_distribution)
 
 
