@@ -112,6 +112,14 @@ def test_hdf5_reaches_no_other_file(tmp_path):
                 file.get(name)
 
 
+def test_a_damaged_complex_type_is_not_read(tmp_path):
+    path = tmp_path / "h.h5"
+    BATCH_WRITERS[path.name](path, random_channels(3, 3, 2))
+    bias = struct.pack("<I", 1023)  # Of a float64's exponent; the first is the real part's.
+    path.write_bytes(path.read_bytes().replace(bias, struct.pack("<I", 771), 1))
+    assert read_all(path) == {}
+
+
 def test_a_declared_size_is_refused_before_loading(tmp_path):
     with h5py.File(tmp_path / "h.h5", "w") as file:
         file.create_dataset("H", (10**6, 100, 100), "f8", compression="gzip")

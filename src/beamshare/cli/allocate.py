@@ -163,9 +163,10 @@ def _solve(
 
 
 def _with_progress(starts: range) -> Iterable[int]:
-    if len(starts) == 1 or not sys.stderr.isatty():
+    if not sys.stderr.isatty():
         return starts
     from rich.console import Console
     from rich.progress import track
 
-    return track(starts, "Allocating", console=Console(stderr=True), transient=True)
+    label = "Allocating (a method's first run compiles it)"
+    return track(starts, label, console=Console(stderr=True), transient=True)

@@ -21,7 +21,8 @@ def show_results(results: Results, read_as: dict[str, str], out: Path | None) ->
     )
     for label, text in (read_as | {"Method": method}).items():
         print(f"{label:<9} {printable(text)}")
-    print()
+    samples = len(results.power_w)
+    print(f"\nMeans over {samples:,} samples" if samples > 1 else "")
     # Wide enough for any table, so that no number is cut to fit a narrow window.
     console = Console(width=1000, markup=False, emoji=False, highlight=False)
     with console.capture() as table:
@@ -48,8 +49,6 @@ def _user_table(results: Results) -> Table:
     columns = {heading: cells for heading, cells in columns.items() if cells}
     table = Table(
         *(Column(heading, justify="left" if heading == "Name" else "right") for heading in columns),
-        title=f"Means over {samples:,} samples" if samples > 1 else None,
-        title_justify="left",
         box=box.SIMPLE_HEAD,
         show_edge=False,
         pad_edge=False,

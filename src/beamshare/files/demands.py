@@ -101,7 +101,9 @@ def _read_values(table: Table, layout: Layout, decimal: str | None) -> tuple[Arr
             unit = cell_unit or row_unit or column_units[across] or default or "Mbps"
             factor = factors.get(unit) or factors.setdefault(unit, unit_mbps(unit))
             if factor is None:
-                raise sheet.error(f"{quoted(unit)} is not a decimal unit of bits; use Mbps", line)
+                raise sheet.error(
+                    f"{quoted(unit)} is not a decimal unit of bits a second; use Mbps", line
+                )
             if isinstance(value, complex) or not 0 <= value * factor < math.inf:
                 sample, user = (across, down) if layout.users_down else (down, across)
                 several = len(numbers if layout.users_down else table.rows) > 1

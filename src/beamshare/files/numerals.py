@@ -53,8 +53,8 @@ def counts_up(cells: list[str]) -> bool:
 
 def parse_number(cell: str, mark: str) -> tuple[float | complex, str | None] | None:
     """Return a cell's value and unit, or None if it is not a number."""
-    if cell.isdecimal():
-        return float(cell), None
+    if _is_plain(cell, mark):
+        return float(cell.replace(",", ".")), None
     if (match := _NUMBER.fullmatch(cell)) is None:
         return None
     table = _TO_PYTHON["." if isinstance(cell, StoredNumber) else mark]
@@ -70,17 +70,18 @@ def parse_number(cell: str, mark: str) -> tuple[float | complex, str | None] | N
 def decimal_mark(sheet: Sheet, rows: Iterable[Row], choice: str | None) -> str:
     """Find the decimal mark of some rows. `choice` settles it only if their numbers do not."""
     shown: dict[str, tuple[int, str]] = {}
+    known = ""
     doubtful: tuple[int, str] | None = None
     for line, cells in rows:
         for cell in cells:
-            if ("." not in cell and "," not in cell) or isinstance(cell, StoredNumber):
+            if _is_plain(cell, known) or isinstance(cell, StoredNumber):
                 continue
             if _EITHER_WAY.fullmatch(cell):
                 doubtful = doubtful or (line, cell)
                 continue
             for mark in map(_mark_shown, _MARKED_DIGITS.findall(cell)):
                 if mark not in shown and is_number(cell):
-                    shown[mark] = (line, cell)
+                    shown[mark], known = (line, cell), mark
     if len(shown) == 2:
         (_, first), (line, second) = shown.values()
         raise sheet.error(
@@ -96,6 +97,11 @@ def decimal_mark(sheet: Sheet, rows: Iterable[Row], choice: str | None) -> str:
             line,
         )
     return "."
+
+
+def _is_plain(cell: str, mark: str) -> bool:
+    """Recognise digits with at most one such mark, as most cells are, without a pattern."""
+    return cell.replace(mark, "", 1).isdecimal()
 
 
 def _mark_shown(digits: str) -> str:

@@ -83,7 +83,11 @@ def check_count(path: Path, variables: int) -> None:
 
 def _complex_fields(dtype: np.dtype[Any]) -> tuple[str, str] | None:
     names = {name.lower(): name for name in dtype.names or ()}
+    parts = [dtype[name] for name in names.values()]
+    # A damaged HDF5 type can come with parts that overlap, and h5py crashes on reading those.
+    if any(part.kind not in "fiu" or 2 * part.itemsize > dtype.itemsize for part in parts):
+        return None
     for real, imaginary in _COMPLEX_FIELDS:
-        if set(names) == {real, imaginary} and all(dtype[n].kind in "fiu" for n in names.values()):
+        if set(names) == {real, imaginary}:
             return names[real], names[imaginary]
     return None
