@@ -73,6 +73,7 @@ def test_one_demand_a_user(read, text):
     [
         *(NAMED.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
         NAMED.replace("\n", "\r"),
+        NAMED.replace("ë", "e\u0308"),
         "Demands, May\n\n" + NAMED.replace("\n", "\n,\n"),
         "sep=;\n" + NAMED.replace(",", ";").replace(".", ","),
         NAMED.replace(",", "\t"),
@@ -147,6 +148,7 @@ def test_headings_settle_a_square_table(read):
         ("user,lat,demand\nA,48,\nB,47,\nC,46,", "column 3 has no value"),
         ("user,lat,demand\nA,48,$5\nB,47,$6\nC,46,$7", "column 3 holds '\\$5'"),
         ("user,demand\nA,250,5\nB,300,5\nC,75,5", "line 2: '5' .* no heading"),
+        ("user,lat_deg\nA,48\nB,47\nC,46", "'lat_deg' does not hold demands"),
         ("user,a,b,c\nA,5,6,7\nB,5,6,7", "--demand-column"),
         ("1,250,300\n2,250,300", "column 1 counts the rows"),
         ("0,1,2\n250,300,75", "line 1: this row counts the columns"),

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
@@ -54,7 +55,9 @@ def read_delimited(path: Path, encoding: str | None, column_of: int | None = Non
 
 def trim(cell: str) -> str:
     """Remove spaces, invisible marks, and what spreadsheets add to keep a number as text."""
-    cell = (cell if cell.isascii() else cell.translate(_INVISIBLE)).strip()
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+    cell = cell.strip()
     if cell.startswith(("'", "=")) and (kept := _KEPT_AS_TEXT.fullmatch(cell)):
         inner = (kept[1] or kept[2]).removesuffix("'")
         return inner if is_number(inner) else cell

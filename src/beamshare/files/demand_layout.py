@@ -10,6 +10,10 @@ from beamshare.files.table import Table
 from beamshare.files.units import is_unit, units_in
 
 _DEMAND_WORDS = re.compile(r"demand|traffic|throughput|request|(?<![a-z])(?:data|bit)?rate", re.I)
+_OTHER_QUANTITY = re.compile(
+    r"(?:lat|latitude|lon|longitude|gain|si?nr|power|price|priority|weight)(?:_\w{1,4}| ?[(\[].*)?",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ def find_layout(table: Table, users: int, column: str | None, axes: str | None) 
         columns = _demand_column(table, columns) or _spoilt_column(table, columns) or columns
     if column is None and axes != "ks":
         _check_first_row(table, columns)
+    if column is None:
+        _check_quantity(table, columns)
     users_down = axes == "ks" if axes else _users_run_down(table, labels, columns, users)
     if (height if users_down else len(columns)) != users:
         raise table.sheet.error(_misfit(table, columns, users, users_down))
@@ -77,6 +83,16 @@ def _check_first_row(table: Table, columns: list[int]) -> None:
             "its first number with decimals",
             table.rows[0].line,
         )
+
+
+def _check_quantity(table: Table, columns: list[int]) -> None:
+    """Refuse to take a column of positions or of gains for demands."""
+    for heading in (table.headings[index] for index in columns):
+        if _OTHER_QUANTITY.fullmatch(heading):
+            raise table.sheet.error(
+                f"the column {quoted(heading)} does not hold demands; choose the one that does "
+                "with --demand-column, or head it 'demand'"
+            )
 
 
 def _spoilt_column(table: Table, columns: list[int]) -> list[int]:
