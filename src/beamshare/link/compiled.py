@@ -13,10 +13,13 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+from numba.core.registry import CPUDispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -25,7 +28,7 @@ def kernel(function: Function) -> Function:
     # cached under carries a digest of every source that it can call.
     folders = {Path(__file__).parent, Path(inspect.getfile(function)).parent}
     function.__qualname__ += "_" + "".join(_digest(folder) for folder in sorted(folders))
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher: Any = numba.njit(nogil=True, **_OPTIONS)(function)
     with suppress(RuntimeError):  # No folder is writable: each process compiles for itself.
         dispatcher._cache = _KernelCache(function)
     return cast(Function, dispatcher)
@@ -42,13 +45,41 @@ def inlined(function: Function) -> Function:
 
 
 def _callee(function: Function, forceinline: bool) -> Function:
-    dispatcher = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)(function)
-    template = dispatcher.get_call_template
-    # Left alone, Numba compiles a new copy for each constant that a caller passes.
-    dispatcher.get_call_template = lambda arguments, keywords: template(
-        tuple(map(numba.types.unliteral, arguments)), keywords
-    )
-    return cast(Function, dispatcher)
+    options = {**_OPTIONS, "nopython": True, "no_cpython_wrapper": True, "forceinline": forceinline}
+    return cast(Function, _Callee(function, targetoptions=options, pipeline_class=_CalleeCompiler))
+
+
+class _CalleeLibrary(JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _CalleeCompiler(Compiler):
+    """Stops at LLVM's intermediate code, which is all that a caller links in.
+
+    Numba would also optimise and assemble each routine, with everything that it calls, for Python
+    to call. That is most of the compile time, and nothing uses the result.
+    """
+
+    def compile_extra(self, func: Any) -> Any:
+        context = self.state.targetctx
+        self.state.flags.no_compile = True
+        self.state.library = _CalleeLibrary(context.codegen(), func.__qualname__)
+        result = super().compile_extra(func)
+        context.insert_user_function(result.fndesc, result.fndesc, [result.library])
+        return result._replace(entry_point=result.fndesc)  # Callers use it only as a key.
+
+
+class _Callee(CPUDispatcher):
+    def add_overload(self, cres: Any) -> None:
+        self.overloads[tuple(cres.signature.args)] = cres
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        # Left alone, Numba compiles a new copy for each constant that a caller passes.
+        return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
 
 
 @cache

@@ -115,4 +115,4 @@ def _numeric(name: str, values: Any, kinds: str) -> NDArray[Any]:
 
 def _convert(array: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
     with np.errstate(over="ignore"):  # What overflows is refused later, as infinite.
-        return np.require(array, dtype, "CAW")
+        return np.require(array, dtype, ["C", "A", "W"])

@@ -63,7 +63,7 @@ def make_problem(channels: ArrayLike, demand_mbps: ArrayLike, link: Link) -> Pro
 def check_channels(channels: ArrayLike) -> Channels:
     """Return the channels as [S, N, K], if they are finite and no user's are all zero."""
     batch = _as_batch(channels)
-    sound = np.isfinite(batch).all(axis=(1, 2)) & batch.any(axis=1).all(axis=1)
+    sound = np.isfinite(batch).all(axis=(1, 2)) & np.all(batch.any(axis=1), axis=1)
     if not sound.all():
         sample = int(sound.argmin())
         raise SampleError(sample, _value_fault(batch[sample]))

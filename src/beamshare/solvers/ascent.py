@@ -12,8 +12,9 @@ from beamshare.link.compiled import inlined, routine
 from beamshare.link.lanes import LANES, lane_sum, load, spread, store
 from beamshare.solvers.rows import add, assign, combine, dot, fill, multiply, total
 from beamshare.solvers.sample import Sample, sum_rate
-from beamshare.solvers.simplex import find_vertices, water_weights
+from beamshare.solvers.simplex import find_vertices, find_weights, water_weights
 
+BETTER = 1.0 + 1e-9  # A smaller gain in sum rate is a tie, and the earlier result stands.
 _MOST_STEPS = 100
 _FLAT = 1e-7  # Stop when no vertex lies uphill by this share of the sum rate.
 _NO_GAIN = 1e-13
@@ -43,14 +44,26 @@ def survey(sample: Sample, members: Array, tableau: Array, terrain: Terrain) -> 
         combine(terrain.noise[j], 1.0, terrain.power[j], sample.leak)
 
 
-@inlined
+@routine
 def maximise_rate(
-    sample: Sample, members: Array, tableau: Array, pinned: Array, power: Array, work: Array
+    sample: Sample,
+    members: Array,
+    tableau: Array,
+    pinned: Array,
+    warm: bool,
+    power: Array,
+    work: Array,
 ) -> None:
-    """Write the powers at a local maximum over a set's simplex, with no weight on `pinned`."""
+    """Write the powers at a local maximum over a set's simplex, with no weight on `pinned`.
+
+    The climb starts from water-filling or, if `warm`, from `power`.
+    """
     terrain, work = terrain_space(work, sample.users)
     weights, work = work[0], work[1:]
-    water_weights(sample, members, tableau, pinned, weights, work)
+    if warm:
+        find_weights(sample, members, tableau, power, weights, work)
+    else:
+        water_weights(sample, members, tableau, pinned, weights, work)
     survey(sample, members, tableau, terrain)
     climb(terrain, pinned, weights, work)
     combine(power, 0.0, weights, terrain.power)
@@ -140,14 +153,17 @@ def _newton_step(
     step: Array,
     work: Array,
 ) -> None:
-    """Write a step uphill: to zero for weights that are heading there, Newton's for the rest."""
+    """Write a step uphill: to zero for weights that are heading there, Newton's for the rest.
+
+    `slope` is relative to the base's, and zero for the pinned.
+    """
     users = len(terrain.power)
     free, solved, heard = work[0], work[1], work[2 : users + 2]
     unwanted, matrix = work[users + 2 : 2 * users + 2], work[2 * users + 2 :]
     fill(step, 0.0)
     count = 0
     for j in range(users):
-        if j == base or (weights[j] == 0.0 and slope[j] <= 0.0):
+        if slope[j] == 0.0 or (weights[j] == 0.0 and slope[j] < 0.0):
             continue
         for at in range(0, len(step), LANES):
             noise = load(terrain.noise, (j, at)) - load(terrain.noise, (base, at))

@@ -11,8 +11,8 @@ import numpy as np
 from beamshare.arrays import Array, Indices, Mask
 from beamshare.link.compiled import kernel, routine
 from beamshare.link.problem import Problem
-from beamshare.solvers.ascent import maximise_rate
-from beamshare.solvers.rows import assign, fill
+from beamshare.solvers.ascent import BETTER, maximise_rate
+from beamshare.solvers.rows import assign, fill, total
 from beamshare.solvers.sample import (
     Sample,
     assess,
@@ -23,6 +23,8 @@ from beamshare.solvers.sample import (
 )
 from beamshare.solvers.solution import Solution, SolverOptions
 from beamshare.solvers.tableau import admit_everyone, admit_set
+
+_MOST_RETURNS = 100
 
 
 def solve_general(problem: Problem, options: SolverOptions) -> Solution:
@@ -52,21 +54,35 @@ def algorithm_1(sample: Sample, power: Array, members: Array, trace: Array, work
     Row n of `trace`, which has K + 2 rows, takes iteration n's count and sum rate in nats.
     """
     users = sample.users
-    pinned, tableau, work = work[0], work[1 : users + 2], work[users + 2 :]
+    pinned, joined, tableau, work = work[0], work[1], work[2 : users + 3], work[users + 3 :]
     fill(pinned, 0.0)
+    fill(joined, math.inf)  # The iteration that first satisfied each user.
     if not admit_everyone(sample, members, tableau):
+        admit_set(sample, pinned, tableau)
         fill(members, 0.0)
-        admit_set(sample, members, tableau)
-    iterations = previous = 0
+    n, warm, returns = 0, False, 0
     while True:
-        maximise_rate(sample, members, tableau, pinned, power, work)
+        maximise_rate(sample, members, tableau, pinned, warm, power, work)
         count, nats = assess(sample, power, members, work)
-        trace[iterations, 0], trace[iterations, 1] = count, nats
-        iterations += 1
-        if count <= previous or count == users or not admit_set(sample, members, tableau):
-            return iterations
-        assign(pinned, 1.0, members)
-        previous = count
+        # Each problem's feasible set lies within the last one's. So a higher rate shows that the
+        # last was left on a lower peak, and it is solved again from here, as Theorem 2 assumes.
+        warm = n > 0 and nats > trace[n - 1, 1] * BETTER and returns < _MOST_RETURNS
+        if warm:
+            n, returns = n - 1, returns + 1
+        else:
+            trace[n, 0], trace[n, 1] = count, nats
+            n += 1
+            if count == users or count <= total(pinned):
+                return n
+        for k in range(users):
+            if not warm and members[k] > pinned[k]:
+                joined[k] = n - 1
+            elif joined[k] >= n:
+                joined[k] = math.inf
+            pinned[k] = joined[k] < n
+        if not admit_set(sample, pinned, tableau):
+            return n
+        assign(members, 1.0, pinned)
 
 
 @kernel

@@ -52,7 +52,7 @@ def _solve(
     for s in range(start, stop):
         read_sample(sample, gains[s], demand_mbps[s], 0.0, bandwidth_mhz)
         admit_cheapest(sample, members, tableau, work)
-        maximise_rate(sample, members, tableau, nobody, power, work)
+        maximise_rate(sample, members, tableau, nobody, False, power, work)
         write_result(budget_w, power, members, power_w[s], admitted[s])
 
 

@@ -5,12 +5,13 @@ import numpy as np
 from beamshare.arrays import Array, Mask
 from beamshare.link.compiled import inlined, kernel
 from beamshare.link.problem import Problem
-from beamshare.solvers.ascent import climb, survey, terrain_space
+from beamshare.solvers.ascent import BETTER, maximise_rate
 from beamshare.solvers.baselines import baseline
 from beamshare.solvers.general import algorithm_1
 from beamshare.solvers.guard import repair
 from beamshare.solvers.jointopt import choose_algorithm, jointopt
-from beamshare.solvers.rows import assign, combine, fill
+from beamshare.solvers.largest import find_largest_set
+from beamshare.solvers.rows import assign, fill
 from beamshare.solvers.sample import (
     Sample,
     assess,
@@ -19,13 +20,11 @@ from beamshare.solvers.sample import (
     sample_space,
     write_result,
 )
-from beamshare.solvers.search import next_set, start_search, tree_space
-from beamshare.solvers.simplex import find_weights
 from beamshare.solvers.solution import Solution, SolverOptions
 from beamshare.solvers.summit import try_set, try_sets
 from beamshare.solvers.tableau import admit_cheapest, admit_set
 
-_EQUAL, _SUMOPT, _EQUAL_GUARDED, _SATISSET, _JOINTOPT, _GENERAL = range(6)
+_EQUAL, _SUMOPT, _EQUAL_GUARDED, _SATISSET, _JOINTOPT, _GREEDY, _GENERAL = range(7)
 
 
 def solve_optimal(problem: Problem, options: SolverOptions) -> Solution:
@@ -42,34 +41,6 @@ def solve_optimal(problem: Problem, options: SolverOptions) -> Solution:
 
 
 @inlined
-def _largest_set(sample: Sample, steps: int, members: Array, work: Array) -> tuple[int, bool]:
-    """Write the largest servable set found. Returns its size, and whether none is larger."""
-    tree, work = tree_space(work, sample.users)
-    size = admit_cheapest(sample, members, tree.tableaus, work)
-    while size < sample.users:
-        start_search(sample, size + 1, tree, work)
-        found, depth, steps = next_set(sample, size + 1, tree, 0, steps, members, work)
-        if not found:
-            return size, depth < 0
-        size += 1
-    return size, True
-
-
-@inlined
-def _polish(sample: Sample, members: Array, power: Array, work: Array) -> None:
-    """Climb from powers that satisfy `members`."""
-    terrain, work = terrain_space(work, sample.users)
-    nobody, weights = work[0], work[1]
-    tableau, work = work[2 : sample.users + 3], work[sample.users + 3 :]
-    if admit_set(sample, members, tableau):
-        fill(nobody, 0.0)
-        find_weights(sample, members, tableau, power, weights, work)
-        survey(sample, members, tableau, terrain)
-        climb(terrain, nobody, weights, work)
-        combine(power, 0.0, weights, terrain.power)
-
-
-@inlined
 def _outdo_rivals(
     sample: Sample, relaxed: Sample, is_zf: bool, power: Array, members: Array, work: Array
 ) -> None:
@@ -77,8 +48,9 @@ def _outdo_rivals(
 
     They are cheap, and can win where a search was cut short or a climb ended on a lower peak.
     """
-    rival, served = work[0], work[1]
-    trace, work = work[2 : sample.users + 4], work[sample.users + 4 :]
+    rival, served, nobody = work[0], work[1], work[2]
+    rows, work = work[3 : sample.users + 5], work[sample.users + 5 :]
+    fill(nobody, 0.0)
     count, nats = assess(sample, power, members, work)
     for method in range(_GENERAL + 1):
         if method <= _EQUAL_GUARDED:
@@ -87,12 +59,18 @@ def _outdo_rivals(
                 repair(sample, rival, served, work)
         elif method <= _JOINTOPT:
             jointopt(relaxed, is_zf, method == _SATISSET, rival, served, work)
-        elif count < sample.users:  # Otherwise Algorithm 1 is the first climb again.
-            algorithm_1(sample, rival, served, trace, work)
+        elif count == sample.users:  # The other two would repeat the first climb.
+            break
+        elif method == _GREEDY:
+            admit_cheapest(sample, served, rows, work)
+            maximise_rate(sample, served, rows, nobody, False, rival, work)
+        else:
+            algorithm_1(sample, rival, served, rows, work)
         rival_count, rival_nats = assess(sample, rival, served, work)
-        if rival_count > count or (rival_count == count and rival_nats > nats * (1.0 + 1e-9)):
+        if rival_count > count or (rival_count == count and rival_nats > nats * BETTER):
             assign(power, 1.0, rival)
-            _polish(sample, served, power, work)
+            if admit_set(sample, served, rows):
+                maximise_rate(sample, served, rows, nobody, True, power, work)
             count, nats = assess(sample, power, members, work)
 
 
@@ -118,10 +96,10 @@ def _solve(
     for s in range(start, stop):
         read_sample(sample, gains[s], demand_mbps[s], 0.0, bandwidth_mhz)
         read_sample(relaxed, gains[s], demand_mbps[s], margin_mbps, bandwidth_mhz)
-        size, proved[s] = _largest_set(sample, work_limit, members, work)
+        size, proved[s] = find_largest_set(sample, work_limit, members, work)
         fill(power, 0.0)
-        best = try_set(sample, members, -1.0, power, work)[0]
+        best, steps = try_set(sample, members, work_limit, -1.0, power, work)
         if 0 < size < sample.users:
-            try_sets(sample, size, members, work_limit, best, power, work)
+            try_sets(sample, size, members, steps, best, power, work)
         _outdo_rivals(sample, relaxed, is_zf, power, members, work)
         write_result(budget_w, power, members, power_w[s], admitted[s])
