@@ -38,6 +38,7 @@ def made_up(case="zf_250", facts=None, tables=None, setup=None, **methods):
         "bandwidth_mhz": 500.0,
         "cases": {case: facts or CaseFacts("zf", 250.0)},
         "differences": [],
+        "clear_sky": True,
         "label_method": "jointopt",
         "machine": "a test",
         "data_hash": "0",

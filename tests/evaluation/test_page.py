@@ -10,7 +10,7 @@ from beamshare.evaluation.figures.catalogue import exhibits
 from beamshare.evaluation.methods import STYLES
 from beamshare.evaluation.page import render_page
 from beamshare.evaluation.results import CaseFacts
-from beamshare.evaluation.wording import duration, fixed
+from beamshare.evaluation.wording import duration, fixed, rate
 from beamshare.solvers.table import SOLVERS
 from tests.evaluation.samples import made_up, measured
 
@@ -87,5 +87,6 @@ def test_the_papers_table_is_copied_correctly():
 
 def test_numbers_are_worded_plainly():
     assert [fixed(-0.001, 2, "+"), fixed(-1.26, 1), fixed(None)] == ["+0.00", "−1.3", "–"]
+    assert [rate(mbps) for mbps in (4118.4, 8.237, 0.0)] == ["4118", "8.24", "0"]
     times = [duration(us) for us in (0.52, 99.96, 999.7, 17380, 2.5e6)]
     assert times == ["0.5 µs", "100 µs", "1.0 ms", "17.4 ms", "2.5 s"]

@@ -69,11 +69,21 @@ def test_a_network_earns_its_place_by_speed_unless_it_breaks_a_promise():
     assert "Broken promises: 3" in broken.reason
 
 
+def test_the_largest_lead_and_the_cost_in_fairness_are_stated():
+    optimal, tables = (
+        measured(95.0) | {"jain": 0.75},
+        {"curves": curve(optimal=85.0, jointopt=58.0)},
+    )
+    reasons = " ".join(recommend(made_up(optimal=optimal, tables=tables)).reasons)
+    assert "RZF at 800 Mbps, where it satisfies 85.0 % of users against 58.0 %" in reasons
+    assert "Jain's index is 0.75 against 1.00" in reasons
+
+
 def test_each_size_gets_its_own_choice():
     scaling = size(7, optimal=measured(), graph=measured(call_us=90.0))
     scaling += size(61, optimal=measured(call_us=9000.0), graph=measured(call_us=900.0))
     results = made_up(tables={"scaling": scaling})
     reasons = " ".join(recommend(results).reasons)
     assert "Optimal at 7 beams" in reasons
-    assert "Graph network at 61 beams (900 µs a call)" in reasons
+    assert "Graph network at 61 beams" in reasons
     assert "At 61 beams, though" in verdict(results, "graph").reason

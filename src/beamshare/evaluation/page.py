@@ -1,6 +1,7 @@
 """The report as one self-contained HTML page."""
 
 import base64
+import re
 from collections.abc import Mapping, Sequence
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -11,9 +12,7 @@ from beamshare.evaluation.figures.catalogue import Exhibit
 from beamshare.evaluation.methods import style
 from beamshare.evaluation.results import Results
 from beamshare.evaluation.tables import Table, distinct, select
-from beamshare.evaluation.wording import duration, fixed
-
-_TABLE_METHODS = ("jointopt", "mlp")
+from beamshare.evaluation.wording import decimals, duration, fixed
 
 
 def render_page(results: Results, exhibits: Sequence[Exhibit], svgs: Mapping[str, bytes]) -> str:
@@ -25,18 +24,24 @@ def render_page(results: Results, exhibits: Sequence[Exhibit], svgs: Mapping[str
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"fixed": fixed, "duration": duration}
+    environment.filters |= {
+        "fixed": fixed,
+        "decimals": decimals,
+        "duration": duration,
+        "unbroken": _unbroken,
+    }
     environment.globals |= {"style": style, "distinct": distinct, "select": select}
     # As images, SVGs can neither run scripts nor clash over their ids.
     images = {
         name: f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
         for name, svg in svgs.items()
     }
+    advice = recommendation.recommend(results)
     return environment.get_template("page.html").render(
         results=results,
         setup=results.setup,
-        comparison=comparison_rows(results),
-        advice=recommendation.recommend(results),
+        comparison=_comparison_rows(results, advice.method),
+        advice=advice,
         rule=recommendation,
         exhibits=exhibits,
         images=images,
@@ -45,16 +50,22 @@ def render_page(results: Results, exhibits: Sequence[Exhibit], svgs: Mapping[str
     )
 
 
-def comparison_rows(results: Results) -> Table:
-    """The rows of the paper's table, with `paper` beside them, and the recommended method's.
+def _comparison_rows(results: Results, recommended: str) -> Table:
+    """The paper's methods and the recommended one, each with `paper`: its figures, or None.
 
-    A case that the paper does not have shows the same methods with `paper` None.
+    The baselines' sum rates are the same at any demand, so each precoder shows them once.
     """
-    shown = dict.fromkeys([*_TABLE_METHODS, recommendation.recommend(results).method])
-    rows = results.case_rows()
-    return [
-        row | {"paper": results.published(case).get(method)}
-        for case in results.metrics
-        for method in shown
-        for row in select(rows, case=case, method=method)
-    ]
+    measured, rows = results.case_rows(), []
+    precoders = set()
+    for case, facts in results.setup.cases.items():
+        baselines = () if facts.precoder in precoders else ("equal", "sumopt")
+        precoders.add(facts.precoder)
+        for method in dict.fromkeys([*baselines, "jointopt", "mlp", recommended]):
+            (row,) = select(measured, case=case, method=method)
+            rows.append(row | {"paper": results.published(case).get(method)})
+    return rows
+
+
+def _unbroken(text: str) -> str:
+    """Keep each number on one line with its unit."""
+    return re.sub(r"(?<=\d) (?=%|Mbps|µs|ms\b|points|beams)", "\N{NO-BREAK SPACE}", text)

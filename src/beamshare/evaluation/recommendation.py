@@ -1,17 +1,19 @@
 """Which method to deploy, and whether each network earns its place, from the measurements."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby
 from statistics import fmean
 
 from beamshare.evaluation.methods import CONTROL, NETWORKS, style
 from beamshare.evaluation.results import Results
 from beamshare.evaluation.tables import Row, Table, distinct, select
-from beamshare.evaluation.wording import duration, fixed, listing
+from beamshare.evaluation.wording import duration, fixed, listing, rate
 
 SATISFACTION_TOLERANCE_PTS = 0.5
 RATE_TOLERANCE_PCT = 0.5
-CLEARLY_FASTER = 1.5
-"""Smaller ratios between run times are treated as noise."""
+CLEARLY_FASTER = 2.0
+"""A smaller ratio between run times may be noise, and is not worth any quality."""
 
 _USES = {"call_us": "one call", "batch_us": "a batch"}
 
@@ -63,9 +65,10 @@ class Evidence:
     def best(self) -> str:
         """The trusted method that satisfies the most users and, among those, carries the most."""
 
-        def quality(method: str) -> tuple[float, float, bool]:
+        def quality(method: str) -> tuple[float, float]:
+            tie_break = 1.0001 if method == "optimal" else 1.0  # It alone can prove its count.
             satisfaction_pct = round(self.mean(method, "satisfaction_pct"), 4)
-            return satisfaction_pct, round(self.mean(method, "sum_rate_mbps")), method == "optimal"
+            return satisfaction_pct, tie_break * self.mean(method, "sum_rate_mbps")
 
         return max(self.trusted(), key=quality)
 
@@ -103,10 +106,11 @@ def recommend(results: Results) -> Recommendation:
     method, best = evidence.choice("call_us"), evidence.best()
     reasons = [
         f"Over the cases it satisfies {fixed(evidence.mean(method, 'satisfaction_pct'), 2)} % of "
-        f"users and carries {fixed(evidence.mean(method, 'sum_rate_mbps'))} Mbps: "
+        f"users and carries {rate(evidence.mean(method, 'sum_rate_mbps'))} Mbps: "
         f"{evidence.difference(method, 'jointopt')}. One call takes "
         f"{duration(evidence.mean(method, 'call_us'))}. "
         f"Broken promises: {evidence.broken(method)}.",
+        *_beside_the_papers_method(method, evidence, results.table("curves")),
         "No method that is as good is clearly faster for one call."
         if method == best
         else f"It is {evidence.speed_up(method, best, 'call_us'):.1f}× as fast as the best method "
@@ -122,6 +126,22 @@ def recommend(results: Results) -> Recommendation:
     reasons += _choices_by_size(sizes)
     verdicts = [_verdict(name, evidence, sizes) for name in NETWORKS if name in evidence.methods]
     return Recommendation(method, reasons, verdicts)
+
+
+def _beside_the_papers_method(method: str, evidence: Evidence, curves: Table) -> Iterator[str]:
+    """Where the method gains the most users on JointOpt, and what it costs in fairness."""
+    pairs = zip(select(curves, method=method), select(curves, method="jointopt"), strict=False)
+    leads = [(own["satisfaction_pct"] - other["satisfaction_pct"], own) for own, other in pairs]
+    lead_pts, row = max(leads, key=lambda lead: lead[0], default=(0.0, {}))
+    if lead_pts > SATISFACTION_TOLERANCE_PTS:
+        yield (
+            f"Its lead is largest with {row['precoder'].upper()} at {row['demand_mbps']:g} Mbps, "
+            f"where it satisfies {fixed(row['satisfaction_pct'], 1)} % of users against "
+            f"{fixed(row['satisfaction_pct'] - lead_pts, 1)} %."
+        )
+    own_jain, other_jain = (round(evidence.mean(name, "jain"), 2) for name in (method, "jointopt"))
+    if own_jain < other_jain:
+        yield f"It shares less evenly: Jain's index is {own_jain:.2f} against {other_jain:.2f}."
 
 
 def _as_good(row: Row, rival: Row) -> bool:
@@ -140,12 +160,11 @@ def _by_size(scaling: Table) -> dict[int, Evidence]:
 
 
 def _choices_by_size(sizes: dict[int, Evidence]) -> list[str]:
+    picks = {beams: style(evidence.choice("call_us")).label for beams, evidence in sizes.items()}
     choices = [
-        f"{style(method := evidence.choice('call_us')).label} at {beams} beams "
-        f"({duration(evidence.mean(method, 'call_us'))} a call)"
-        for beams, evidence in sizes.items()
+        f"{label} at {listing(list(beams))} beams" for label, beams in groupby(picks, picks.get)
     ]
-    return [f"In the scaling study the same rule picks {listing(choices)}."] if choices else []
+    return [f"For one call, the scaling study picks {'; '.join(choices)}."] if choices else []
 
 
 def _rival(network: str, evidence: Evidence, time: str) -> str | None:
@@ -182,12 +201,12 @@ def _verdict(network: str, evidence: Evidence, sizes: dict[int, Evidence]) -> Ve
     elif rival and not evidence.broken(network):
         reason = (
             f"{style(rival).label} is at least as good with no training, and takes "
-            f"{duration(evidence.mean(rival, 'call_us'))} a call against its "
+            f"{duration(evidence.mean(rival, 'call_us'))} a call against "
             f"{duration(evidence.mean(network, 'call_us'))}."
         )
     else:
         reason = f"Broken promises: {evidence.broken(network)}."
-    reason += f" It scores {evidence.difference(network, CONTROL)}."
+    reason += f" The network scores {evidence.difference(network, CONTROL)}."
     for beams, sized in sizes.items():
         if not advantage and network in sized.methods and (there := _advantage(network, sized)):
             reason += f" At {beams} beams, though, {there}."

@@ -35,6 +35,7 @@ class Setup:
 
     Attributes:
         differences: how the system differs from the paper's; empty if it is the paper's.
+        clear_sky: whether the test set has no rain or cloud.
         label_method: the solver whose powers the MLPs learned.
         left_out: for each table that is missing or incomplete, the reason.
     """
@@ -47,6 +48,7 @@ class Setup:
     bandwidth_mhz: float
     cases: dict[str, CaseFacts]
     differences: list[str]
+    clear_sky: bool
     label_method: str
     machine: str
     data_hash: str

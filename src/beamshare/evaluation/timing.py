@@ -2,63 +2,66 @@
 
 import platform
 from collections.abc import Callable
+from dataclasses import asdict
 from time import perf_counter
 
 import numba
 import numpy as np
 
 from beamshare.allocation import allocate
+from beamshare.evaluation.metrics import Methods
 from beamshare.evaluation.tables import Row
 from beamshare.link.problem import Problem
-from beamshare.solvers.solution import Allocator, SolverOptions
+from beamshare.solvers.solution import SolverOptions
 
-BATCH_REPEATS = 3
-ALLOWANCE_S = 0.25
+ROUNDS = 3
+ALLOWANCE_S = 0.5
 """A measurement stops repeating after this long, so that a slow method cannot stall a stage."""
 
 FEWEST_CALLS = 5
 
 
-def time_method(
+def time_methods(
     problem: Problem,
-    method: str | Allocator,
+    methods: Methods,
     options: SolverOptions,
     calls: int,
     clock: Callable[[], float] = perf_counter,
-) -> Row:
-    """Microseconds a sample: `calls` single samples in turn, then all of them as one batch.
+) -> dict[str, Row]:
+    """Microseconds a sample, for `calls` single samples and for all of them as one batch.
+
+    The methods take turns in rounds, so that a spell of load on the machine falls on them alike.
 
     Returns:
-        `call_us` and `call_p99_us`, the median and 99th percentile of the single calls, and
-        `batch_us`, the fastest batch divided by its samples.
+        For each method `call_us` and `call_p99_us`, the median and 99th percentile of the single
+        calls, and `batch_us`, the fastest batch divided by its samples.
     """
-    link, samples = problem.link, len(problem.channels)
+    samples, settings = len(problem.channels), asdict(problem.link) | asdict(options)
 
-    def seconds(rows: int | slice) -> float:
+    def seconds(name: str, rows: int | slice) -> float:
         channels, demand_mbps = problem.channels[rows], problem.demand_mbps[rows]
         start = clock()
-        allocate(
-            channels,
-            demand_mbps,
-            method=method,
-            precoder=link.precoder,
-            max_power_w=link.max_power_w,
-            bandwidth_mhz=link.bandwidth_mhz,
-            noise_power_w=link.noise_power_w,
-            margin_mbps=options.margin_mbps,
-            work_limit=options.work_limit,
-        )
+        allocate(channels, demand_mbps, methods[name], **settings)
         return clock() - start
 
-    seconds(0)  # Loads the compiled code.
-    single_s = _repeat(lambda turn: seconds(turn % samples), calls, FEWEST_CALLS)
-    batch_s = _repeat(lambda _: seconds(slice(None)), BATCH_REPEATS, 1)
-    times_s = {
-        "call_us": np.median(single_s),
-        "call_p99_us": np.percentile(single_s, 99),
-        "batch_us": min(batch_s) / samples,
+    single_s: dict[str, list[float]] = {name: [] for name in methods}
+    batch_s: dict[str, list[float]] = {name: [] for name in methods}
+    for turns in np.array_split(np.arange(calls), ROUNDS):
+        for name in methods:
+            seconds(name, 0)  # Loads the method's code, or brings it back into the caches.
+            for turn in turns.tolist():
+                if turn < FEWEST_CALLS or sum(single_s[name]) < ALLOWANCE_S:
+                    single_s[name].append(seconds(name, turn % samples))
+            if sum(batch_s[name]) < ALLOWANCE_S:
+                batch_s[name].append(seconds(name, slice(None)))
+    return {
+        name: {
+            "call_us": _microseconds(np.median(single_s[name])),
+            "call_p99_us": _microseconds(np.percentile(single_s[name], 99)),
+            "batch_us": _microseconds(min(batch_s[name]) / samples),
+        }
+        for name in methods
     }
-    return {name: round(1e6 * float(value), 3) for name, value in times_s.items()}
 
 
 def describe_machine() -> str:
@@ -70,8 +73,5 @@ def describe_machine() -> str:
     )
 
 
-def _repeat(seconds: Callable[[int], float], most: int, fewest: int) -> list[float]:
-    times_s: list[float] = []
-    while len(times_s) < most and (len(times_s) < fewest or sum(times_s) < ALLOWANCE_S):
-        times_s.append(seconds(len(times_s)))
-    return times_s
+def _microseconds(seconds: float | np.floating) -> float:
+    return round(1e6 * float(seconds), 3)

@@ -1,5 +1,6 @@
 """Numbers and lists as the page and the terminal print them."""
 
+import math
 from collections.abc import Sequence
 
 ABSENT = "–"
@@ -8,6 +9,16 @@ ABSENT = "–"
 def fixed(value: float | None, digits: int = 0, sign: str = "") -> str:
     """A number with `digits` decimals, never as minus zero; `sign="+"` shows either sign."""
     return ABSENT if value is None else f"{value:{sign}z.{digits}f}".replace("-", "−")
+
+
+def decimals(value: float) -> int:
+    """How many decimals show three figures of a rate, so that a narrow band's is not all zeros."""
+    return min(6, max(0, 2 - math.floor(math.log10(value)))) if value > 0 else 0
+
+
+def rate(mbps: float) -> str:
+    """A rate to whole Mbps, or to three figures if that is finer."""
+    return fixed(mbps, decimals(mbps))
 
 
 def duration(microseconds: float | None) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 from beamshare.channel.scenario import Scenario
 from beamshare.evaluation.results import ByCase, Results, Setup, case_facts
 from beamshare.evaluation.tables import Row
-from beamshare.evaluation.timing import describe_machine, time_method
+from beamshare.evaluation.timing import describe_machine, time_methods
 from beamshare.files.datasets import file_hash
 from beamshare.link.budget import Link
 from beamshare.workflow.console import progress
@@ -51,6 +51,7 @@ def describe(test: HeldOutSet) -> Setup:
             for name, case in settings.cases.items()
         },
         differences=_differences_from_paper(test),
+        clear_sky=not (settings.scenario.weather.rain or settings.scenario.weather.cloud),
         label_method=settings.label.method,
         machine=describe_machine(),
         data_hash=file_hash(test.workspace.channels("test")),
@@ -102,11 +103,7 @@ def _evaluate_case(
         with progress(f"evaluate {case}", test.shape[0]) as advance:
             metrics = test.measure(engine, precoder, demand_mbps, methods, advance)
         problem = test.problem(slice(0, settings.timing.batch_samples), precoder, demand_mbps)
-        timing = {}
-        with progress(f"time {case}", len(methods)) as advance:
-            for name, method in methods.items():
-                timing[name] = time_method(problem, method, settings.solver, settings.timing.calls)
-                advance(1)
+        timing = time_methods(problem, methods, settings.solver, settings.timing.calls)
         for name, run in runs.items():
             values = metrics[name] | timing[name]
             run.log_metrics({key: value for key, value in values.items() if value is not None})

@@ -8,7 +8,7 @@ from rich.table import Table
 
 from beamshare.evaluation.recommendation import recommend
 from beamshare.evaluation.results import Results
-from beamshare.evaluation.wording import duration, fixed
+from beamshare.evaluation.wording import duration, fixed, rate
 from beamshare.workflow.report_data import read_results
 
 
@@ -20,7 +20,7 @@ def print_table(results: Results, console: Console | None = None) -> None:
         console.print(_case_table(results, case))
     note = results.why_no_comparison() or "The paper's times are MATLAB's, on a laptop."
     console.print(
-        f"\nMeans of {results.setup.samples:,} test samples. Times are for a sample and include "
+        f"\nTest samples: {results.setup.samples:,}. Times are for a sample and include "
         f"precoding.\n{note}",
         markup=False,
         highlight=False,
@@ -51,7 +51,7 @@ def _case_table(results: Results, case: str) -> Table:
     for method, values in results.metrics[case].items():
         times, paper = results.timing[case][method], published.get(method)
         cells = [
-            fixed(values["sum_rate_mbps"]),
+            rate(values["sum_rate_mbps"]),
             fixed(paper.sum_rate_mbps) if paper else "",
             fixed(values["satisfaction_pct"], 2),
             fixed(paper.satisfaction_pct, 2) if paper and paper.satisfaction_pct else "",

@@ -10,6 +10,7 @@ from beamshare.evaluation.figures.curves import (
     convergence_chart,
     demand_chart,
     split_chart,
+    weather_chart,
 )
 from beamshare.evaluation.figures.snapshot import gains_chart, map_chart, rates_chart
 from beamshare.evaluation.figures.tradeoffs import latency_chart, pareto_chart, quality_chart
@@ -74,7 +75,11 @@ def _of_the_paper(results: Results) -> Iterator[Exhibit]:
 
 
 def _of_the_weather(results: Results) -> Iterator[Exhibit]:
-    make: _Maker = partial(demand_chart, metric="congestion_pct")
+    def beside_clear_sky(name: str, title: str, curves: Table) -> Chart:
+        clear = results.table("curves") if results.setup.clear_sky else []
+        return weather_chart(name, title, curves, select(clear, precoder=curves[0]["precoder"]))
+
+    make: _Maker = beside_clear_sky
     words = ["Congestion in rain and cloud", _CURVES["congestion_pct"][2], "12a"]
     yield _by_precoder(results, "weather", "weather_curves", "weather_congestion", make, *words)
     make = partial(cdf_chart, quantity="sum_rate_mbps")

@@ -16,20 +16,13 @@ from beamshare.evaluation.tables import Table
 
 WIDTH_IN = 4.6
 PLOT_HEIGHT_IN = 2.5
-_LEFT_IN, _RIGHT_IN, _TOP_IN, _BOTTOM_IN, _GAP_IN, _LEGEND_ROW_IN = (
-    0.68,
-    0.14,
-    0.32,
-    0.5,
-    0.14,
-    0.18,
-)
+_LEFT_IN, _RIGHT_IN, _TOP_IN, _BOTTOM_IN = 0.76, 0.14, 0.32, 0.5
+_GAP_IN, _LEGEND_ROW_IN = 0.16, 0.18
 _LEGEND_COLUMNS = 3
 
 _LOOK: dict[Any, Any] = {
     "font.size": 9.5,
-    "axes.titlesize": 10.5,
-    "axes.titleweight": "bold",
+    "axes.titlesize": 11,  # Not bold: embedding a second font doubles the time of a PDF.
     "axes.titlelocation": "left",
     "axes.titley": 1.0,
     "axes.spines.top": False,
@@ -40,7 +33,7 @@ _LOOK: dict[Any, Any] = {
     "axes.formatter.useoffset": False,
     "grid.color": "#e6e6e6",
     "grid.linewidth": 0.6,
-    "legend.fontsize": 8.5,
+    "legend.fontsize": 9,
     "legend.frameon": False,
     "legend.handlelength": 2.6,
     "legend.handletextpad": 0.5,
@@ -108,7 +101,7 @@ def lay_out(
     axes[-1].set_xlabel(x_label)
     for plot, label in zip(axes, y_labels, strict=True):
         plot.set_ylabel(label)
-        plot.yaxis.set_label_coords(-0.135, 0.5)
+        plot.yaxis.set_label_coords(-0.16, 0.5)
         plot.locator_params(nbins=6)
     if legend:
         figure.legend(handles=legend, loc="lower center", ncols=_LEGEND_COLUMNS, borderaxespad=0.1)

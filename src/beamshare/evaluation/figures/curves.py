@@ -1,5 +1,8 @@
 """Charts of lines: metrics against demand, distributions, and Algorithm 1's iterations."""
 
+from typing import Any
+
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -46,6 +49,26 @@ def demand_chart(name: str, title: str, curves: Table, metric: str) -> Chart:
     return Chart(name, title, rows, draw)
 
 
+def weather_chart(name: str, title: str, curves: Table, clear: Table) -> Chart:
+    """Congestion against demand in weather, beside `optimal`'s in the rows `clear`, if any."""
+    chart = demand_chart(name, title, curves, "congestion_pct")
+    clear = keep(select(clear, method="optimal"), "demand_mbps", "congestion_pct")
+    if not clear:
+        return chart
+
+    def draw(figure: Figure) -> None:
+        look: dict[str, Any] = {"color": "#c4c4c4", "linewidth": 3, "zorder": 1}
+        legend = keys(distinct(curves, "method"))
+        legend.append(Line2D([], [], label="Optimal, clear", **look))
+        labels = AXIS_LABELS["demand_mbps"], [AXIS_LABELS["congestion_pct"]]
+        (axes,) = lay_out(figure, title, *labels, legend)
+        axes.plot(column(clear, "demand_mbps"), column(clear, "congestion_pct"), **look)
+        draw_curves(axes, curves, "congestion_pct")
+
+    rows = chart.rows + [{"method": "optimal_clear_sky"} | row for row in clear]
+    return Chart(name, title, rows, draw)
+
+
 def split_chart(name: str, title: str, curves: Table) -> Chart:
     """The sum rate against demand, and its parts from satisfied and unsatisfied users."""
     shown = [row for row in curves if row["method"] in _SPLIT_METHODS]
@@ -80,6 +103,9 @@ def cdf_chart(name: str, title: str, quantiles: Table, quantity: str) -> Chart:
             own = select(rows, method=method)
             x, y = column(own, quantity), column(own, "probability")
             draw_line(axes, method, x, y, (place + 0.5) / len(methods), along_y=True)
+        bulk = column(rows, quantity)[column(rows, "probability") <= 0.95]
+        if bulk.max() < (right := bulk.max() + 0.5 * np.ptp(bulk)) < axes.get_xlim()[1]:
+            axes.set_xlim(right=right)  # A long tail would squeeze the curves together.
 
     return Chart(name, title, rows, draw)
 

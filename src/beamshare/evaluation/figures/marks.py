@@ -31,7 +31,7 @@ def marker(method: str) -> dict[str, Any]:
     look = style(method)
     return {
         "marker": look.marker,
-        "markersize": 9.0 if look.marker == "*" else 5.8,
+        "markersize": 9.0 if look.marker == "*" else 5.8 if look.in_paper else 6.8,
         "markeredgecolor": look.colour,
         "markeredgewidth": 1.1 if look.in_paper else 0.4,
         "markerfacecolor": "white" if look.in_paper else look.colour,
@@ -92,11 +92,13 @@ def draw_point(axes: Axes, method: str, rows: Table, x: str, y: str) -> None:
     }
     look = marker(method)
     look.update(linestyle="", ecolor=style(method).colour, elinewidth=0.7)
+    if style(method).in_paper:
+        look["markerfacecolor"] = "none"  # A point behind it stays visible.
     axes.errorbar(column(rows, x), column(rows, y), zorder=3, **bars, **look)
 
 
-def label_times(axis: Axis) -> None:
-    """Label a logarithmic axis of microseconds at its powers of ten."""
+def label_times(axis: Axis, times_us: Array) -> tuple[float, float]:
+    """Label a logarithmic axis of times, and return limits that span a factor of ten at least."""
 
     def label(microseconds: float, _: int) -> str:
         for scale, unit in ((1e6, "s"), (1e3, "ms")):
@@ -104,7 +106,9 @@ def label_times(axis: Axis) -> None:
                 return f"{microseconds / scale:g} {unit}"
         return f"{microseconds:g} µs"
 
-    low, high = axis.get_view_interval()
+    margin = max(1.9, np.sqrt(10 * times_us.min() / times_us.max()))
+    low, high = times_us.min() / margin, times_us.max() * margin
     axis.set_major_locator(LogLocator(subs=(1.0,) if high > 100 * low else (1.0, 3.0), numticks=8))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(label))
+    return low, high

@@ -1,5 +1,6 @@
 """Charts of trade-offs: users against rate, and quality against run time."""
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
@@ -13,7 +14,8 @@ from beamshare.evaluation.figures.marks import (
     marker,
     stroke,
 )
-from beamshare.evaluation.tables import Table, column, distinct, keep, select
+from beamshare.evaluation.methods import style
+from beamshare.evaluation.tables import Row, Table, column, distinct, keep, select
 
 _QUALITY = ("satisfaction_pct", "sum_rate_mbps")
 
@@ -36,16 +38,44 @@ def pareto_chart(name: str, title: str, front: Table, points: Table) -> Chart:
         axes.autoscale_view()
         marked = select(front, marked=1)
         axes.plot(*(column(marked, metric) for metric in _QUALITY), ".", color="black", zorder=4)
-        labelled: list[complex] = []
-        for row in marked:
-            place = (row["satisfaction_pct"], row["sum_rate_mbps"])
-            spot = complex(*axes.transLimits.transform(place))
-            if all(abs(spot - other) > 0.07 for other in labelled):  # Else they would collide.
-                labelled.append(spot)
-                text = f"{row['rate_weight']:g}"
-                axes.annotate(text, place, (4, 5), textcoords="offset points", fontsize=8)
+        for first, *_ in _crowds(axes, marked, 0.07):
+            text = f"{first['rate_weight']:g}"
+            axes.annotate(text, _place(first), (4, 5), textcoords="offset points", fontsize=8)
+        for crowd in _crowds(axes, points, 0.025):
+            if len(crowd) > 1:
+                _name_crowd(axes, crowd)
 
     return Chart(name, title, rows, draw)
+
+
+def _place(row: Row) -> tuple[float, float]:
+    return row["satisfaction_pct"], row["sum_rate_mbps"]
+
+
+def _crowds(axes: Axes, rows: Table, reach: float) -> list[Table]:
+    """Group the points that lie within `reach`, a share of the plot, of a group's first point."""
+    crowds: dict[complex, Table] = {}
+    for row in rows:
+        spot = complex(*axes.transLimits.transform(_place(row)))
+        near = next((other for other in crowds if abs(spot - other) < reach), spot)
+        crowds.setdefault(near, []).append(row)
+    return list(crowds.values())
+
+
+def _name_crowd(axes: Axes, crowd: Table) -> None:
+    """Name methods whose markers hide each other, on the side with more room."""
+    place = _place(crowd[0])
+    across, up = axes.transLimits.transform(place)
+    axes.annotate(
+        "\n".join(style(row["method"]).label for row in crowd),
+        place,
+        (-10 if across > 0.5 else 10, 0),
+        textcoords="offset points",
+        ha="right" if across > 0.5 else "left",
+        va="top" if up > 0.4 else "bottom",
+        fontsize=7.5,
+        color="#555555",
+    )
 
 
 def quality_chart(name: str, title: str, scaling: Table) -> Chart:
@@ -62,9 +92,7 @@ def quality_chart(name: str, title: str, scaling: Table) -> Chart:
             for method in methods:
                 draw_point(axes, method, select(rows, method=method), "batch_us", metric)
             axes.margins(0.08, 0.1)
-        times_us = column(rows, "batch_us")
-        plots[0].set_xlim(times_us.min() / 1.9, times_us.max() * 1.9)
-        label_times(plots[0].xaxis)
+        plots[0].set_xlim(label_times(plots[0].xaxis, column(rows, "batch_us")))
 
     return Chart(name, title, rows, draw)
 
@@ -75,17 +103,15 @@ def latency_chart(name: str, title: str, scaling: Table) -> Chart:
     methods, sizes = distinct(rows, "method"), distinct(rows, "beams")
 
     def draw(figure: Figure) -> None:
-        (axes,) = lay_out(figure, title, "Beams", [""], keys(methods))
+        (axes,) = lay_out(figure, title, "Beams", ["Time of one call"], keys(methods))
         axes.set(xscale="log", yscale="log")
         for place, method in enumerate(methods):
             own = select(rows, method=method)
-            dodge = 1.0 + 0.022 * (place - (len(methods) - 1) / 2)
+            dodge = 1.0 + 0.014 * (place - (len(methods) - 1) / 2)
             look = stroke(method) | marker(method)
             axes.plot(dodge * column(own, "beams"), column(own, "call_us"), **look)
         axes.set_xticks(sizes, [f"{size:g}" for size in sizes])
         axes.xaxis.set_minor_locator(NullLocator())
-        times_us = column(rows, "call_us")
-        axes.set_ylim(times_us.min() / 1.9, times_us.max() * 1.9)
-        label_times(axes.yaxis)
+        axes.set_ylim(label_times(axes.yaxis, column(rows, "call_us")))
 
     return Chart(name, title, rows, draw)

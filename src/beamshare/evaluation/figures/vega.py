@@ -27,7 +27,7 @@ def curves_template(methods: Sequence[str]) -> dict[str, Any]:
             "y": {"field": "<DVC_METRIC_Y>", "type": "quantitative", "scale": {"zero": False}},
             "color": legend | {"scale": colours},
             "strokeDash": legend | {"scale": dashes},
-            "column": {"field": "precoder", "type": "nominal", "sort": None},
+            "column": {"field": "precoder", "type": "nominal"},
             "row": {"field": "rev", "type": "nominal", "title": None},
         },
     }
