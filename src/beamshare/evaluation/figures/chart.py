@@ -16,7 +16,7 @@ from beamshare.evaluation.tables import Table
 
 WIDTH_IN = 4.6
 PLOT_HEIGHT_IN = 2.5
-_LEFT_IN, _RIGHT_IN, _TOP_IN, _BOTTOM_IN = 0.76, 0.14, 0.32, 0.5
+_LEFT_IN, _RIGHT_IN, _TOP_IN, _BOTTOM_IN = 0.76, 0.24, 0.32, 0.5
 _GAP_IN, _LEGEND_ROW_IN = 0.16, 0.18
 _LEGEND_COLUMNS = 3
 
@@ -101,7 +101,7 @@ def lay_out(
     axes[-1].set_xlabel(x_label)
     for plot, label in zip(axes, y_labels, strict=True):
         plot.set_ylabel(label)
-        plot.yaxis.set_label_coords(-0.16, 0.5)
+        plot.yaxis.set_label_coords(-0.165, 0.5)
         plot.locator_params(nbins=6)
     if legend:
         figure.legend(handles=legend, loc="lower center", ncols=_LEGEND_COLUMNS, borderaxespad=0.1)
