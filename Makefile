@@ -10,8 +10,10 @@ export DVC_NO_ANALYTICS := 1
 
 run: install
 	@git rev-parse --git-dir >/dev/null 2>&1 || .venv/bin/dvc config --local core.no_scm true
+	@touch .venv/started
 	.venv/bin/dvc repro
-	@.venv/bin/python pipeline/report.py --table
+	@# The report stage prints the table, unless it was up to date.
+	@[ reports/index.html -nt .venv/started ] || .venv/bin/python pipeline/report.py --table
 
 test: install
 	.venv/bin/pytest -n 2 --dist loadgroup -m "not slow"

@@ -344,7 +344,6 @@ stages:
       - src/beamshare/workflow/evaluate_stream.py
       - src/beamshare/workflow/evaluate_studies.py
       - src/beamshare/workflow/report_data.py
-      - src/beamshare/workflow/report_table.py
       - src/beamshare/workflow/settings.py
       - src/beamshare/workflow/stage.py
       - src/beamshare/workflow/store.py

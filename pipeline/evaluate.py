@@ -6,10 +6,8 @@ if __name__ == "__main__":
     with stage(__file__) as root:
         from beamshare.workflow.engine import open_engine
         from beamshare.workflow.evaluate import evaluate
-        from beamshare.workflow.report_table import print_table
         from beamshare.workflow.workspace import Workspace
 
         workspace = Workspace.open(root)
         with open_engine(workspace.settings.engine) as engine:
-            results = evaluate(workspace, engine)
-        print_table(results)
+            evaluate(workspace, engine)

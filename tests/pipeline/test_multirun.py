@@ -27,6 +27,7 @@ def folder(tmp_path):
     [
         ("mlp.epoch=3", "mlp.epoch"),
         ("case=nowhere", "nowhere"),
+        ("label.method=optimal", "dvc exp run"),
         ("output=conf", "holds other files"),
         ("-m mlp.learning_rate=0.001,-1", "mlp.learning_rate"),
     ],

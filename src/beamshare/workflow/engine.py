@@ -49,18 +49,23 @@ class Engine:
         while pending:
             yield pending.popleft().result()
 
+    @contextmanager
     def map_spans(
         self,
         title: str,
         task: Callable[[Item], Result],
         spans: list[slice],
         load: Callable[[slice], Item],
-    ) -> Iterator[Result]:
-        """Yield `task(load(span))` for each span, with a progress bar. `load` runs here."""
-        with progress(title, spans[-1].stop) as advance:
+    ) -> Iterator[Iterator[Result]]:
+        """Give `task(load(span))` for each span, under a progress bar. `load` runs here."""
+
+        def results() -> Iterator[Result]:
             for span, result in zip(spans, self.map(task, map(load, spans)), strict=True):
                 advance(span.stop - span.start)
                 yield result
+
+        with progress(title, spans[-1].stop) as advance:
+            yield results()
 
 
 @contextmanager

@@ -30,8 +30,8 @@ def generate(workspace: Workspace, engine: Engine) -> None:
     for split, samples in (("train", data.train_samples), ("test", data.test_samples)):
         spans = engine.spans(samples, sampler.beams, sampler.users)
         task = partial(_draw, sampler, data.seed, split)
-        chunks = engine.map_spans(f"generate {split}", task, spans, lambda span: span)
-        write_dataset(workspace.channels(split), "channels", samples, chunks, about)
+        with engine.map_spans(f"generate {split}", task, spans, lambda span: span) as chunks:
+            write_dataset(workspace.channels(split), "channels", samples, chunks, about)
 
 
 def open_channel_file(workspace: Workspace) -> AbstractContextManager[ChannelSource]:

@@ -14,6 +14,7 @@ from omegaconf.errors import OmegaConfBaseException
 from beamshare.errors import InputError
 from beamshare.workflow.job import Job, replaceable
 from beamshare.workflow.multirun import open_multiruns
+from beamshare.workflow.stage import plain_errors
 
 ROOT_VARIABLE = "BEAMSHARE_ROOT"
 """How conf/config.yaml finds params.yaml and outputs/, from any working directory."""
@@ -38,16 +39,23 @@ def compose(root: Path, overrides: Sequence[str]) -> DictConfig:
 
 
 def _task(config: DictConfig) -> float:
-    root, context = Path(os.environ[ROOT_VARIABLE]), HydraConfig.get()
-    job = Job.from_config(root, config)
+    if config.parent_run is not None:
+        return _train(config, None)
+    with plain_errors():  # Before Hydra adds its own lines.
+        return _train(config, config.output)
+
+
+def _train(config: DictConfig, named_output: str | None) -> float:
+    root = Path(os.environ[ROOT_VARIABLE])
+    job, output = (
+        Job.from_config(root, config),
+        Path(HydraConfig.get().runtime.output_dir) / "model",
+    )
+    if named_output is not None:
+        output = replaceable(root / named_output, "training.json")
     from beamshare.workflow.train import train  # Torch loads only where training happens.
 
-    output = Path(context.runtime.output_dir) / "model"
-    if config.parent_run is not None:
-        return train(job, output, config.export, config.parent_run)
-    if config.output is not None:
-        output = replaceable(root / config.output, "training.json")
-    objective = train(job, output, config.export)
-    if config.output is None:
+    objective = train(job, output, config.export, config.parent_run)
+    if named_output is None and config.export:
         print(f"{job.title}: validation objective {objective:.4f}; the model is in {output}")
     return objective

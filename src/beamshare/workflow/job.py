@@ -16,6 +16,17 @@ from beamshare.workflow.workspace import Workspace
 
 JOB_KEYS = ("model", "case", "output", "export", "parent_run")
 """The keys that conf/ adds to those of params.yaml."""
+DATA_SECTIONS = (
+    "data",
+    "scenario",
+    "channel_file",
+    "link",
+    "cases",
+    "solver",
+    "label",
+    "validation",
+)
+"""The settings of earlier stages, which an override here would not change."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +68,14 @@ class Job:
     def _workspace(root: Path, config: DictConfig) -> Workspace:
         keys = [str(key) for key in config if key not in (*JOB_KEYS, "hydra")]
         values: Any = OmegaConf.to_container(OmegaConf.masked_copy(config, keys), resolve=True)
-        return Workspace(root, parse_settings(values))
+        settings, stored = parse_settings(values), Workspace.open(root).settings
+        for section in DATA_SECTIONS:
+            if getattr(settings, section) != getattr(stored, section):
+                raise InputError(
+                    f"the `{section}` settings belong to the data, which training does not make; "
+                    "change them in params.yaml and run `dvc repro`, or use `dvc exp run -S`"
+                )
+        return Workspace(root, settings)
 
     @property
     def title(self) -> str:

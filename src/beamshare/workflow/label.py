@@ -25,13 +25,15 @@ def label(workspace: Workspace, engine: Engine, case: str) -> None:
         "max_power_w": link.max_power_w,
         "bandwidth_mhz": link.bandwidth_mhz,
     }
-    with open_dataset(path, "channels") as file:
-        chunks = engine.map_spans(
+    with (
+        open_dataset(path, "channels") as file,
+        engine.map_spans(
             f"label {case}",
             partial(_solve, name, demand_mbps, link, method, options),
             engine.spans(*workspace.shape),
             lambda span: (span.start, file["channels"][span]),
-        )
+        ) as chunks,
+    ):
         write_dataset(workspace.labels(case), "labels", workspace.shape[0], chunks, about)
 
 

@@ -154,6 +154,10 @@ class TrainerSettings(Section):
     strategy: Literal["auto", "ddp", "ddp_find_unused_parameters_true"]
     memory_share: Weight
 
+    def on_one_device(self) -> "TrainerSettings":
+        """For a command that trains several models: Lightning would rerun it for each device."""
+        return self.model_copy(update={"devices": 1, "strategy": "auto"})
+
 
 class EngineSettings(Section):
     name: Literal["inprocess", "dask"]

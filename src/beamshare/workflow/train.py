@@ -74,9 +74,8 @@ def train(job: Job, output: Path, export: bool = True, parent_run: str | None = 
 
 
 def _fit(job: Job, checkpoint: Path, log_epoch: EpochLog, trial: bool) -> AllocatorModule:
-    hardware = job.workspace.settings.trainer.model_dump(exclude={"memory_share"})
-    if trial:  # Lightning starts a process for each device by running the command again.
-        hardware |= {"devices": 1, "strategy": "auto"}
+    trainer = job.workspace.settings.trainer
+    hardware = (trainer.on_one_device() if trial else trainer).model_dump(exclude={"memory_share"})
     torch.manual_seed(job.settings.seed)
     module: AllocatorModule
     with LESSONS[job.family](job) as (module, batches):

@@ -135,5 +135,9 @@ class Workspace:
             for name in study.precoders
             if settings.channel_file.path is None
         }
-        changes = {"scenario": replace(settings.scenario, weather=weather), "cases": cases}
+        changes = {
+            "scenario": replace(settings.scenario, weather=weather),
+            "cases": cases,
+            "trainer": settings.trainer.on_one_device(),
+        }
         return Workspace(self.root, settings.model_copy(update=changes), "weather")
