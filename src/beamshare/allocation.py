@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from beamshare.arrays import Array, Mask
 from beamshare.errors import InputError
 from beamshare.link.budget import Link
-from beamshare.link.inputs import as_channels, as_shape
-from beamshare.link.problem import Problem, make_problem
+from beamshare.link.inputs import as_channels, as_shape, show
+from beamshare.link.problem import Problem, precode
 from beamshare.link.rates import measure
 from beamshare.solvers.solution import Allocator, Solution, SolverOptions
 from beamshare.solvers.table import SOLVERS
@@ -18,7 +18,7 @@ from beamshare.solvers.table import SOLVERS
 _DEFAULT_OPTIONS = SolverOptions()
 
 
-@dataclass(frozen=True)
+@dataclass
 class Allocation:
     """Powers and what they achieve. Each array is [K] for one sample, or [samples, K].
 
@@ -69,10 +69,13 @@ def allocate(
     >>> allocate([[1.0, 0.1], [0.1, 0.05]], [500, 5000]).satisfied.tolist()
     [True, False]
     """
-    link = _settings(Link, precoder, max_power_w, bandwidth_mhz, noise_power_w)
-    options = _settings(SolverOptions, margin_mbps, work_limit)
+    settings = (precoder, max_power_w, bandwidth_mhz, noise_power_w, margin_mbps, work_limit)
+    try:
+        link, options = _check_settings(*settings)
+    except TypeError:  # A value that cannot be hashed.
+        link, options = _check_settings.__wrapped__(*settings)
     array = as_channels(channels)
-    problem = make_problem(array, demand_mbps, link)
+    problem = precode(array, demand_mbps, link)
     return _measured(problem, _run(problem, method, options), array.ndim == 2)
 
 
@@ -92,10 +95,10 @@ def guard(
     """
     from beamshare.solvers.guard import guard_powers
 
-    link = _settings(Link, precoder, max_power_w, bandwidth_mhz, noise_power_w)
+    link = Link(precoder, max_power_w, bandwidth_mhz, noise_power_w)
     array = as_channels(channels)
     proposal = as_shape("proposal_w", proposal_w, (*array.shape[:-2], array.shape[-1]))
-    problem = make_problem(array, demand_mbps, link)
+    problem = precode(array, demand_mbps, link)
     solution = guard_powers(problem, proposal.reshape(problem.demand_mbps.shape))
     return _measured(problem, solution, array.ndim == 2)
 
@@ -110,12 +113,12 @@ def solve(
 def _run(problem: Problem, method: str | Allocator, options: SolverOptions) -> Solution:
     if isinstance(method, str):
         if method in SOLVERS:
-            return SOLVERS[method](problem, options)
+            return SOLVERS[method].solve(problem, options)
     elif hasattr(method, "solve") and not isinstance(method, type):
         return method.solve(problem)
     raise InputError(
         f"method must be one of {', '.join(SOLVERS)}, a WeightedSum or a model from load_model, "
-        f"not {method!r:.60}"
+        f"not {show(method)}"
     )
 
 
@@ -128,13 +131,6 @@ def _measured(problem: Problem, solution: Solution, single: bool) -> Allocation:
 
 
 @lru_cache(maxsize=64, typed=True)
-def _remembered(kind: Any, *values: Any) -> Any:
-    return kind(*values)
-
-
-def _settings(kind: Any, *values: Any) -> Any:
-    """Build checked settings. Checking costs more than solving, so repeated values skip it."""
-    try:
-        return _remembered(kind, *values)
-    except TypeError:  # A value that cannot be hashed, which the checks will name.
-        return kind(*values)
+def _check_settings(*values: Any) -> tuple[Link, SolverOptions]:
+    """Checking these takes longer than solving a sample, so the outcome is remembered."""
+    return Link(*values[:4]), SolverOptions(*values[4:])

@@ -7,15 +7,29 @@ result, so a sample's gains do not depend on which samples share its block.
 
 import math
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
 from beamshare.arrays import Array, Channels
 from beamshare.link.budget import Link
 from beamshare.link.compiled import inlined, routine
-from beamshare.link.lanes import LANES, Lanes, if_greater, lane_sum, load, root, spread, store
+from beamshare.link.lanes import (
+    LANES,
+    Lanes,
+    if_greater,
+    lane_sum,
+    load,
+    load_across,
+    prefetch,
+    root,
+    spread,
+    store,
+    store_across,
+)
 from beamshare.link.threads import run_batch
 
+_FLOAT = np.dtype(np.float64)
 _ROUNDING_SQUARED = 2e-15**2  # An imaginary part this far below the real part is rounding.
 
 
@@ -23,17 +37,15 @@ def run_precoder(kernel: Callable[..., None], channels: Channels, link: Link) ->
     """Return the [S, K, K] gains that a precoder's kernel writes, given three blocks to work in."""
     samples, beams, users = channels.shape
     gains = np.empty((samples, users, users))
-    run_batch(
-        kernel,
-        samples,
-        beams * users * (users + 20) // 4 + 20,
-        (3, users, 2, (beams + users) * LANES),
-        channels.view(np.float64),
-        link.noise_power_w,
-        link.max_power_w,
-        gains,
-    )
+    sample_ns, scratch_shape = _block_work(beams, users)
+    arguments = (channels.view(_FLOAT), link.noise_power_w, link.max_power_w, gains)
+    run_batch(kernel, samples, sample_ns, scratch_shape, arguments)
     return gains
+
+
+@cache
+def _block_work(beams: int, users: int) -> tuple[int, tuple[int, ...]]:
+    return beams * users * (users + 10) // 4 + 20, (3, users, 2, (beams + users) * LANES)
 
 
 @routine
@@ -43,17 +55,21 @@ def gather(channels: Array, first: int, stop: int, block: Array) -> bool:
     `channels` is [S, N, K], or [S, N, 2K] with real and imaginary parts side by side.
     """
     beams, users = channels.shape[1], len(block)
-    has_phases = channels.shape[2] > users
-    for lane in range(LANES):
-        sample = channels[min(first + lane, stop - 1)]
-        for n in range(beams):
-            at = n * LANES + lane
-            for k in range(users):
-                block[k, 0, at] = sample[n, 2 * k] if has_phases else sample[n, k]
-                block[k, 1, at] = sample[n, 2 * k + 1] if has_phases else 0.0
     is_complex = False
-    if has_phases:
-        for k in range(users):
+    size = beams * channels.shape[2]
+    ahead, share = (first + LANES) * size, size // users * LANES
+    for k in range(users):
+        if first + LANES < stop:  # The processor does not foresee reads that jump between samples.
+            for offset in range(k * share, (k + 1) * share, LANES):
+                prefetch(channels, ahead + offset)
+        if channels.shape[2] == users:
+            for n in range(beams):
+                store(block, (k, 0, n * LANES), load_across(channels, (first, n, k), stop))
+                store(block, (k, 1, n * LANES), 0.0)
+        else:
+            for n in range(beams):
+                store(block, (k, 0, n * LANES), load_across(channels, (first, n, 2 * k), stop))
+                store(block, (k, 1, n * LANES), load_across(channels, (first, n, 2 * k + 1), stop))
             is_complex |= _remove_phase(block[k], beams)
     return is_complex
 
@@ -140,9 +156,16 @@ def orthogonalise(block: Array, beams: int, ridge: float, is_complex: bool) -> N
 
 @routine
 def write_gains(
-    users: Array, vectors: Array, beams: int, is_complex: bool, noise_w: float, gains: Array
+    users: Array,
+    vectors: Array,
+    beams: int,
+    is_complex: bool,
+    noise_w: float,
+    gains: Array,
+    first: int,
+    stop: int,
 ) -> None:
-    """Write G[k, l] = |h_kᴴ w_l|² / (‖w_l‖² σ²) for the samples of `gains`, at most eight.
+    """Write G[k, l] = |h_kᴴ w_l|² / (‖w_l‖² σ²) for the block's samples, from `first` on.
 
     `users` is the block of channels h and `vectors` the block of unscaled precoding vectors w.
     """
@@ -151,13 +174,4 @@ def write_gains(
         scale = 1.0 / (inner(vector, vector, beams, is_complex)[0] * noise_w)
         for k in range(len(users)):
             re, im = inner(users[k], vector, beams, is_complex)
-            scatter((re * re + im * im) * scale, vector, gains, k, column)
-
-
-@inlined
-def scatter(value: Lanes, spent: Array, gains: Array, row: int, column: int) -> None:
-    """Write a lane to each sample's gains[row, column], by way of the last entry of `spent`."""
-    at = spent.shape[1] - LANES
-    store(spent, (0, at), value)
-    for lane in range(len(gains)):
-        gains[lane, row, column] = spent[0, at + lane]
+            store_across(gains, (first, k, column), stop, (re * re + im * im) * scale)

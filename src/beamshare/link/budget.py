@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from beamshare.errors import InputError
-from beamshare.link.inputs import check_number
+from beamshare.link.inputs import check_number, show
 from beamshare.link.precoders import PRECODERS
 
 _SMALLEST, _LARGEST = 1e-30, 1e30
@@ -21,7 +21,7 @@ class Link:
     def __post_init__(self) -> None:
         if not isinstance(self.precoder, str) or self.precoder not in PRECODERS:
             raise InputError(
-                f"precoder must be one of {', '.join(PRECODERS)}, not {self.precoder!r:.40}"
+                f"precoder must be one of {', '.join(PRECODERS)}, not {show(self.precoder)}"
             )
         for name in ("max_power_w", "bandwidth_mhz", "noise_power_w"):
             value = check_number(name, getattr(self, name), _SMALLEST, _LARGEST)

@@ -1,6 +1,7 @@
 """Checks that turn what a caller passes into the numbers and arrays that kernels take."""
 
 import math
+import reprlib
 from numbers import Real
 from typing import Any
 
@@ -19,12 +20,10 @@ _KINDS = {"b": "booleans", "c": "complex numbers", "S": "text", "U": "text", "T"
 
 def check_number(name: str, value: Any, smallest: float, largest: float) -> float:
     """Return `value` as a float if it is a real number within the bounds."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
-    if isinstance(value, np.generic):
+    if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real):
-        raise InputError(f"{name} must be a number, not {' '.join(repr(value).split()):.40}")
+        raise InputError(f"{name} must be a number, not {show(value)}")
     number: Any = value
     if not smallest <= number <= largest:
         kind = "a positive number" if smallest > 0 else "a number"
@@ -49,13 +48,21 @@ def as_shape(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
 
 def as_channels(channels: ArrayLike) -> Channels:
     """Return [N, K] or [S, N, K] channels as float64 or complex128, without reading the values."""
-    array = _numeric("channels", channels, "fiuc")
-    if array.ndim not in (2, 3) or array.size == 0:
+    array: Any = channels
+    if not (
+        type(array) is np.ndarray
+        and (array.dtype is _COMPLEX or array.dtype is _FLOAT)
+        and array.flags.carray
+    ):
+        array = _numeric("channels", channels, "fiuc")
+        array = _convert(array, _COMPLEX if array.dtype.kind == "c" else _FLOAT)
+    shape = array.shape
+    if not 2 <= len(shape) <= 3 or 0 in shape:
         raise InputError(
             "channels must be a non-empty [beams, users] or [samples, beams, users] array, "
-            f"not of shape {list(array.shape)}"
+            f"not of shape {list(shape)}"
         )
-    beams, users = array.shape[-2:]
+    beams, users = shape[-2], shape[-1]
     if users > beams:
         raise InputError(
             f"channels have more users ({users}) than beams ({beams}); "
@@ -66,9 +73,7 @@ def as_channels(channels: ArrayLike) -> Channels:
             f"channels have {beams} beams and {users} users; "
             f"the limits are {MAX_BEAMS} and {MAX_USERS}"
         )
-    if (array.dtype is _COMPLEX or array.dtype is _FLOAT) and array.flags.carray:
-        return array
-    return _convert(array, _COMPLEX if array.dtype.kind == "c" else _FLOAT)
+    return array
 
 
 def as_demand(demand_mbps: ArrayLike, samples: int, users: int) -> Array:
@@ -83,7 +88,7 @@ def as_demand(demand_mbps: ArrayLike, samples: int, users: int) -> Array:
             f"demand_mbps must be a number, {users} numbers (one a user) or of shape "
             f"[{samples}, {users}] (a row a sample), not of shape {list(given.shape)}"
         )
-    if given.size and not (given.min() >= 0 and given.max() < math.inf):
+    if not _finite_and_not_negative(given):
         index = tuple(np.argwhere(~((given >= 0) & (given < math.inf)))[0])
         whose = f" of {name_user(index[-1])}" if index else ""
         cause = f"demand_mbps{whose} must be finite and not negative, not {given[index]}"
@@ -92,9 +97,20 @@ def as_demand(demand_mbps: ArrayLike, samples: int, users: int) -> Array:
     return demand
 
 
+def show(value: Any) -> str:
+    """Quote any value in a one-line message."""
+    return " ".join(reprlib.repr(value).split())
+
+
 def name_user(index: int) -> str:
     """Name a user in a message."""
     return f"user {index} (counting from 0)"
+
+
+def _finite_and_not_negative(array: Array) -> bool:
+    if array.size > 32:
+        return bool(array.min() >= 0 and array.max() < math.inf)
+    return all(0 <= value < math.inf for value in array.ravel().tolist())  # Quicker on a few.
 
 
 def _numeric(name: str, values: Any, kinds: str) -> NDArray[Any]:
@@ -114,5 +130,7 @@ def _numeric(name: str, values: Any, kinds: str) -> NDArray[Any]:
 
 
 def _convert(array: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
+    if array.dtype == dtype and array.flags.carray:
+        return array
     with np.errstate(over="ignore"):  # What overflows is refused later, as infinite.
         return np.require(array, dtype, ["C", "A", "W"])

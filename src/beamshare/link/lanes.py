@@ -6,7 +6,7 @@ between two `Lanes`, and between `Lanes` and a float.
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
 from llvmlite import ir
@@ -54,6 +54,17 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.bitcast(pointer, _VECTOR.as_pointer())
 
 
+def _addresses(context: Any, builder: Any, signature: Any, values: Any) -> Iterator[Any]:
+    array_type = signature.args[0]
+    array = context.make_array(array_type)(context, builder, values[0])
+    first, *rest = cgutils.unpack_tuple(builder, values[1])
+    last = builder.sub(values[2], first.type(1))
+    for lane in range(LANES):
+        row = builder.add(first, first.type(lane))
+        row = builder.select(builder.icmp_signed("<", row, last), row, last)
+        yield cgutils.get_item_pointer(context, builder, array_type, array, [row, *rest])
+
+
 def _define(instruction: str, *operators: Any) -> None:
     operands = [(_lanes, _lanes), (_lanes, types.float64), (types.float64, _lanes)]
 
@@ -95,6 +106,53 @@ def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(array, index, value), emit
+
+
+@_instruction
+def load_across(typing: Any, array: Any, index: Any, stop: Any) -> Any:
+    """load_across(array, index, stop): eight values along the first axis, from `index`.
+
+    Lanes at or past `stop` repeat the last value before it.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = ir.Constant(_VECTOR, None)
+        for lane, address in enumerate(_addresses(context, builder, signature, values)):
+            vector = builder.insert_element(vector, builder.load(address), ir.IntType(32)(lane))
+        return vector
+
+    return _lanes(array, index, stop), emit
+
+
+@_instruction
+def store_across(typing: Any, array: Any, index: Any, stop: Any, value: Any) -> Any:
+    """store_across(array, index, stop, value): the reverse of `load_across`, to floats or flags."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        for lane, address in enumerate(_addresses(context, builder, signature, values)):
+            item = builder.extract_element(values[3], ir.IntType(32)(lane))
+            item = context.cast(builder, item, types.float64, array.dtype)
+            context.pack_value(builder, array.dtype, item, address)
+        return context.get_dummy_value()
+
+    return types.void(array, index, stop, value), emit
+
+
+@_instruction
+def prefetch(typing: Any, array: Any, offset: Any) -> Any:
+    """prefetch(array, offset): start fetching the value that far into an array. It cannot fault."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = builder.gep(
+            context.make_array(array)(context, builder, values[0]).data, [values[1]]
+        )
+        word = ir.IntType(32)
+        shape = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+        builder.call(function, [address, word(0), word(2), word(1)])  # To read, into L2, as data.
+        return context.get_dummy_value()
+
+    return types.void(array, offset), emit
 
 
 @_instruction

@@ -19,5 +19,4 @@ def _gains(
     block = work[0]
     for first in range(start, stop, LANES):
         is_complex = gather(channels, first, stop, block)
-        results = out[first : min(first + LANES, stop)]
-        write_gains(block, block, channels.shape[1], is_complex, noise_w, results)
+        write_gains(block, block, channels.shape[1], is_complex, noise_w, out, first, stop)

@@ -2,14 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from beamshare.arrays import Array, Channels, Mask
+from beamshare.arrays import Array, Channels
 from beamshare.errors import SampleError
 from beamshare.link.budget import Link
-from beamshare.link.compiled import kernel
+from beamshare.link.compiled import inlined, kernel
 from beamshare.link.inputs import as_channels, as_demand, as_shape, name_user
 from beamshare.link.precoders import PRECODERS
 from beamshare.link.threads import run_batch
@@ -37,24 +38,27 @@ class Problem:
     def __init__(self, channels: Channels, gains: Array, demand_mbps: ArrayLike, link: Link):
         # Kernels do not check their indices, so no Problem may exist with shapes that disagree.
         samples, _, users = channels.shape
-        self.__dict__.update(
-            channels=channels,
-            gains=as_shape("gains", gains, (samples, users, users)),
-            demand_mbps=as_demand(demand_mbps, samples, users),
-            link=link,
-        )
+        fields = self.__dict__
+        fields["channels"], fields["link"] = channels, link
+        fields["gains"] = as_shape("gains", gains, (samples, users, users))
+        fields["demand_mbps"] = as_demand(demand_mbps, samples, users)
 
 
 def make_problem(channels: ArrayLike, demand_mbps: ArrayLike, link: Link) -> Problem:
     """Check [N, K] or [S, N, K] channels and their demands, and precode them."""
-    batch = _as_batch(channels)
+    return precode(as_channels(channels), demand_mbps, link)
+
+
+def precode(channels: Channels, demand_mbps: ArrayLike, link: Link) -> Problem:
+    """Like `make_problem`, for channels that `as_channels` has returned."""
+    batch = channels if channels.ndim == 3 else channels[None]
     problem = Problem(batch, PRECODERS[link.precoder].gains(batch, link), demand_mbps, link)
     # Any fault in a channel shows in its gains, so good input is read only once.
-    samples, _, users = batch.shape
-    faulty = np.empty(samples, np.bool_)
-    run_batch(_find_faults, samples, users * users, (0,), problem.gains, link.max_power_w, faulty)
-    if np.count_nonzero(faulty):
-        sample = int(faulty.argmax())
+    gains, budget_w = problem.gains, link.max_power_w
+    if run_batch(_any_fault, len(batch), 4 * batch.shape[2], (0,), (gains, budget_w)):
+        with np.errstate(over="ignore"):
+            sound = _in_range(np.einsum("skk->sk", gains) * budget_w)
+        sample = int(sound.all(axis=1).argmin())
         cause = _value_fault(batch[sample]) or _precoding_fault(batch[sample], link)
         raise SampleError(sample, cause)
     return problem
@@ -62,17 +66,13 @@ def make_problem(channels: ArrayLike, demand_mbps: ArrayLike, link: Link) -> Pro
 
 def check_channels(channels: ArrayLike) -> Channels:
     """Return the channels as [S, N, K], if they are finite and no user's are all zero."""
-    batch = _as_batch(channels)
+    array = as_channels(channels)
+    batch = array.reshape(-1, *array.shape[-2:])
     sound = np.isfinite(batch).all(axis=(1, 2)) & np.all(batch.any(axis=1), axis=1)
     if not sound.all():
         sample = int(sound.argmin())
         raise SampleError(sample, _value_fault(batch[sample]))
     return batch
-
-
-def _as_batch(channels: ArrayLike) -> Channels:
-    array = as_channels(channels)
-    return array if array.ndim == 3 else array[None]
 
 
 def _value_fault(channel: Channels) -> str:
@@ -101,12 +101,17 @@ def _precoding_fault(channel: Channels, link: Link) -> str:
     )
 
 
+def _in_range(snr: Any) -> Any:
+    return (snr >= _WEAKEST) & (snr <= _STRONGEST)
+
+
+_compiled_in_range = inlined(_in_range)
+
+
 @kernel
-def _find_faults(
-    start: int, stop: int, work: Array, gains: Array, budget_w: float, faulty: Mask
-) -> None:
+def _any_fault(start: int, stop: int, work: Array, gains: Array, budget_w: float) -> bool:
+    sound = True
     for s in range(start, stop):
-        sound = True
         for k in range(gains.shape[1]):
-            sound &= _WEAKEST <= gains[s, k, k] * budget_w <= _STRONGEST
-        faulty[s] = not sound
+            sound &= _compiled_in_range(gains[s, k, k] * budget_w)
+    return not sound

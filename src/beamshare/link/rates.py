@@ -10,6 +10,8 @@ from beamshare.arrays import Array, Mask
 from beamshare.errors import InputError
 from beamshare.link.compiled import inlined, kernel
 from beamshare.link.inputs import as_floats, as_shape
+from beamshare.link.lanes import LANES, load, load_across, spread, store, store_across
+from beamshare.link.logarithm import log1p
 from beamshare.link.problem import Problem
 from beamshare.link.threads import run_batch
 
@@ -54,8 +56,14 @@ def _run(gains: Array, power_w: ArrayLike, demand: Array, bandwidth: float) -> t
     samples, users = shape = demand.shape
     power = as_shape("power_w", power_w, shape)
     rate, satisfied = np.empty(shape), np.empty(shape, np.bool_)
-    sample_ns = users * (users + 10)
-    run_batch(_measure, samples, sample_ns, (0,), gains, power, demand, bandwidth, rate, satisfied)
+    sample_ns = users * users
+    run_batch(
+        _measure,
+        samples,
+        sample_ns,
+        (users, LANES),
+        (gains, power, demand, bandwidth, rate, satisfied),
+    )
     return rate, satisfied
 
 
@@ -75,12 +83,16 @@ def _measure(
     satisfied: Mask,
 ) -> None:
     users = gains.shape[1]
-    for s in range(start, stop):
+    for first in range(start, stop, LANES):
         for k in range(users):
-            noise = 1.0
+            store(work, (k, 0), load_across(power_w, (first, k), stop))
+        for k in range(users):
+            noise = spread(1.0)
             for other in range(users):
-                noise += gains[s, k, other] * power_w[s, other] if other != k else 0.0
-            rate_mbps[s, k] = gains[s, k, k] * power_w[s, k] / noise
-        for k in range(users):
-            rate_mbps[s, k] = math.log1p(rate_mbps[s, k]) * (bandwidth_mhz / _LN2)
-            satisfied[s, k] = _is_satisfied(rate_mbps[s, k], demand_mbps[s, k])
+                if other != k:
+                    noise += load_across(gains, (first, k, other), stop) * load(work, (other, 0))
+            sinr = load_across(gains, (first, k, k), stop) * load(work, (k, 0)) / noise
+            store_across(rate_mbps, (first, k), stop, log1p(sinr) * (bandwidth_mhz / _LN2))
+        for s in range(first, min(first + LANES, stop)):
+            for k in range(users):
+                satisfied[s, k] = _is_satisfied(rate_mbps[s, k], demand_mbps[s, k])

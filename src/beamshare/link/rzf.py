@@ -31,5 +31,4 @@ def _gains(
             for later in range(k, users):
                 re, im = load(basis, (later, 0, at)), load(basis, (later, 1, at))
                 subtract(vectors[k], re, 0.0 - im, basis[later], beams, is_complex)
-        results = out[first : min(first + LANES, stop)]
-        write_gains(block, vectors, beams, is_complex, noise_w, results)
+        write_gains(block, vectors, beams, is_complex, noise_w, out, first, stop)

@@ -11,7 +11,6 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import lru_cache
 from typing import Any
 
 import numba
@@ -23,7 +22,7 @@ from beamshare.link.lanes import LANES
 _SHORTEST_CHUNK_NS = 1_000_000  # Less work than this does not repay starting a thread.
 _LONGEST_CHUNK_NS = 50_000_000  # Ctrl-C is noticed between chunks.
 _CHUNKS_A_THREAD = 8
-_LARGEST_KEPT_SCRATCH = 1 << 19
+_MOST_KEPT, _LARGEST_KEPT = 16, 1 << 19
 
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)
 
@@ -39,12 +38,12 @@ def use_threads(count: int) -> Iterator[None]:
 
 
 def run_batch(
-    kernel: Callable[..., None],
+    kernel: Callable[..., Any],
     samples: int,
     sample_ns: int,
     scratch_shape: tuple[int, ...],
-    *arguments: Any,
-) -> None:
+    arguments: tuple[Any, ...],
+) -> Any:
     """Call `kernel(start, stop, scratch, *arguments)` on ranges that cover the batch.
 
     Args:
@@ -53,49 +52,67 @@ def run_batch(
         sample_ns: a rough time for one sample. It only decides how the batch is cut.
         scratch_shape: of the float64 working space that each thread needs. It holds anything.
         arguments: passed on.
+
+    Returns:
+        Something true if any call did.
     """
     if samples == 1 or samples * sample_ns < 2 * _SHORTEST_CHUNK_NS:
-        kernel(0, samples, _scratch(scratch_shape), *arguments)
-        return
+        scratch = _kept.spaces.get(scratch_shape)
+        return kernel(
+            0, samples, _scratch(scratch_shape) if scratch is None else scratch, *arguments
+        )
+    return _run_chunks(kernel, samples, sample_ns, scratch_shape, arguments)
+
+
+def _run_chunks(
+    kernel: Callable[..., Any],
+    samples: int,
+    sample_ns: int,
+    scratch_shape: tuple[int, ...],
+    arguments: tuple[Any, ...],
+) -> Any:
     threads = _threads.get() or numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
     even_ns = samples * sample_ns // (threads * _CHUNKS_A_THREAD)
     size = max(1, min(max(even_ns, _SHORTEST_CHUNK_NS), _LONGEST_CHUNK_NS) // sample_ns)
+    size -= size % LANES if size > LANES else 0
     starts = deque(range(0, samples, size))
 
-    def drain() -> None:
-        scratch = _scratch(scratch_shape)
+    def drain() -> bool:
+        scratch, flagged = _scratch(scratch_shape), False
         while True:
             try:
                 start = starts.popleft()
             except IndexError:
-                return
-            kernel(start, min(start + size, samples), scratch, *arguments)
+                return flagged
+            flagged |= bool(kernel(start, min(start + size, samples), scratch, *arguments))
 
     others = min(threads, len(starts)) - 1
     with ThreadPoolExecutor(max(others, 1)) as pool:
         try:
             futures = [pool.submit(drain) for _ in range(others)]
-            drain()
+            flags = [drain()]
         finally:
             starts.clear()
-        for future in futures:
-            future.result()
-
-
-def _aligned(shape: tuple[int, ...]) -> Array:
-    size = math.prod(shape)
-    buffer = np.empty(size + LANES)
-    skip = -buffer.ctypes.data // buffer.itemsize % LANES
-    return buffer[skip : skip + size].reshape(shape)
+        return any(flags + [future.result() for future in futures])
 
 
 class _Kept(threading.local):
+    """Each thread's small working spaces, so that a short call allocates none."""
+
     def __init__(self) -> None:
-        self.scratch = lru_cache(maxsize=8)(_aligned)
+        self.spaces: dict[tuple[int, ...], Array] = {}
 
 
 _kept = _Kept()
 
 
 def _scratch(shape: tuple[int, ...]) -> Array:
-    return _aligned(shape) if math.prod(shape) > _LARGEST_KEPT_SCRATCH else _kept.scratch(shape)
+    size = math.prod(shape)
+    buffer = np.empty(size + LANES)
+    skip = -buffer.ctypes.data // buffer.itemsize % LANES  # To start on a cache line.
+    space = buffer[skip : skip + size].reshape(shape)
+    if len(_kept.spaces) >= _MOST_KEPT:
+        _kept.spaces.clear()
+    if size <= _LARGEST_KEPT:
+        _kept.spaces[shape] = space
+    return space

@@ -3,10 +3,10 @@
 import math
 
 from beamshare.arrays import Array, Channels
-from beamshare.link.blocks import gather, inner, orthogonalise, run_precoder, scatter
+from beamshare.link.blocks import gather, inner, orthogonalise, run_precoder
 from beamshare.link.budget import Link
 from beamshare.link.compiled import kernel
-from beamshare.link.lanes import LANES, if_greater, load, spread, store
+from beamshare.link.lanes import LANES, if_greater, load, spread, store, store_across
 
 # A user that keeps less than 1 / this of its channel's power is, to six digits, a combination
 # of the others. It is the square of a condition number.
@@ -29,11 +29,9 @@ def _gains(
         for k in range(users):
             store(norms, (k, 0, 0), inner(block[k], block[k], beams, is_complex)[0])
         orthogonalise(block, beams, 0.0, is_complex)
-        results = out[first : min(first + LANES, stop)]
-        for lane in range(len(results)):
-            for k in range(users):
-                for other in range(users):
-                    results[lane, k, other] = 0.0
+        entries = out[first : min(first + LANES, stop)].flat
+        for at in range(len(entries)):
+            entries[at] = 0.0
         for k in range(users):
             inverse, at = spread(0.0), (beams + k) * LANES
             for later in range(k, users):
@@ -41,4 +39,4 @@ def _gains(
                 inverse += re * re + im * im
             loss = inverse * load(norms, (k, 0, 0))
             gain = if_greater(loss, _SINGULAR, math.nan, 1.0 / (inverse * noise_w))
-            scatter(gain, norms[k], results, k, k)
+            store_across(out, (first, k, k), stop, gain)

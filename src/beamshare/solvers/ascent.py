@@ -10,14 +10,14 @@ from typing import NamedTuple
 from beamshare.arrays import Array
 from beamshare.link.compiled import inlined, routine
 from beamshare.link.lanes import LANES, lane_sum, load, spread, store
-from beamshare.solvers.rows import add, assign, combine, dot, fill, multiply, total
+from beamshare.solvers.rows import add, assign, combine, dot, fill, insert_sorted, multiply, total
 from beamshare.solvers.sample import Sample, sum_rate
 from beamshare.solvers.simplex import find_vertices, find_weights, water_weights
 
 BETTER = 1.0 + 1e-9  # A smaller gain in sum rate is a tie, and the earlier result stands.
 _MOST_STEPS = 100
-_FLAT = 1e-7  # Stop when no vertex lies uphill by this share of the sum rate.
-_NO_GAIN = 1e-13
+_FLAT = 1e-10  # Stop when no vertex lies uphill by this share of the sum rate.
+_UNSEEN = 1e-12  # A gain of this share of the sum rate is too near rounding to be checked.
 
 
 class Terrain(NamedTuple):
@@ -89,19 +89,23 @@ def climb(terrain: Terrain, pinned: Array, weights: Array, work: Array) -> float
         for j in range(users):
             slope[j] = slope[j] - level if pinned[j] == 0.0 else 0.0
         _newton_step(terrain, weights, base, signal, noise, slope, step, work)
-        promised, length, reached = dot(slope, step), 1.0, nats
-        while length * promised > _NO_GAIN * nats and not reached > nats:
+        promised, length = dot(slope, step), 1.0
+        while True:
             add(trial, weights, length, step)
             for j in range(users):
                 trial[j] = max(trial[j], 0.0)
             trial[base] = max(trial[base] + 1.0 - total(trial), 0.0)
             assign(trial, 1.0 / total(trial), trial)
             reached = _height(terrain, trial, signal, noise, work[0])
+            last = not length * promised > _UNSEEN * nats
+            if last or reached > nats:
+                break
             length /= 2
-        if not reached > nats:
+        if reached >= nats * (1.0 - _UNSEEN):
+            assign(weights, 1.0, trial)
+            nats = reached
+        if last:
             break
-        assign(weights, 1.0, trial)
-        nats = reached
     return nats
 
 
@@ -158,8 +162,8 @@ def _newton_step(
     `slope` is relative to the base's, and zero for the pinned.
     """
     users = len(terrain.power)
-    free, solved, heard = work[0], work[1], work[2 : users + 2]
-    unwanted, matrix = work[users + 2 : 2 * users + 2], work[2 * users + 2 :]
+    free, bends, solved, heard = work[0], work[1], work[2], work[3 : users + 3]
+    unwanted, matrix = work[users + 3 : 2 * users + 3], work[2 * users + 3 :]
     fill(step, 0.0)
     count = 0
     for j in range(users):
@@ -168,17 +172,21 @@ def _newton_step(
         for at in range(0, len(step), LANES):
             noise = load(terrain.noise, (j, at)) - load(terrain.noise, (base, at))
             signal = load(terrain.signal, (j, at)) - load(terrain.signal, (base, at))
-            store(heard, (count, at), (signal + noise) * load(per_heard, at))
-            store(unwanted, (count, at), noise * load(per_noise, at))
-        if slope[j] < 0.0 and weights[j] * _curvature(heard, unwanted, count, count) <= -slope[j]:
+            store(heard, (j, at), (signal + noise) * load(per_heard, at))
+            store(unwanted, (j, at), noise * load(per_noise, at))
+        bend = _curvature(heard, unwanted, j, j)
+        if slope[j] < 0.0 and weights[j] * bend <= -slope[j]:
             step[j] = -weights[j]
         else:
-            free[count], solved[count] = j, slope[j]
+            # Where the sum rate is not concave the step depends on the order of the pivots. So
+            # they go by curvature, and the users' own order has no say.
+            insert_sorted(bends, free, count, -bend, float(j))
             count += 1
     for a in range(count):
         fill(matrix[a], 0.0)
-        for b in range(a, count):
-            matrix[a, b] = _curvature(heard, unwanted, a, b)
+        matrix[a, a], solved[a] = -bends[a], slope[int(free[a])]
+        for b in range(a + 1, count):
+            matrix[a, b] = _curvature(heard, unwanted, int(free[a]), int(free[b]))
     _solve_uphill(matrix, solved, count)
     longest = 1.0
     for a in range(count):

@@ -8,7 +8,8 @@ from beamshare.arrays import Array, Mask
 from beamshare.link.compiled import kernel
 from beamshare.link.problem import Problem
 from beamshare.link.rates import target_sinr
-from beamshare.solvers.sample import read_sample, run_kernel, sample_space
+from beamshare.solvers.batch import run_kernel
+from beamshare.solvers.sample import read_sample, sample_space, scratch_shape
 from beamshare.solvers.tableau import admit_everyone
 
 _UNLIMITED_W = 1e300
@@ -20,7 +21,9 @@ def min_power_w(problem: Problem) -> Array:
     They are infinite where the spectral radius of RQ is 1 or more, and no power is enough.
     """
     power_w = np.empty(problem.demand_mbps.shape)
-    run_kernel(_min_power, problem, 50 + problem.gains.shape[1] ** 3 // 2, power_w)
+    run_kernel(
+        _min_power, problem, 50 + problem.gains.shape[1] ** 3 // 2, scratch_shape(problem), power_w
+    )
     return power_w
 
 
@@ -53,7 +56,7 @@ def _min_power(
     sample, work = sample_space(work, users, _UNLIMITED_W)
     members, tableau = work[0], work[1:]
     for s in range(start, stop):
-        read_sample(sample, gains[s], demand_mbps[s], 0.0, bandwidth_mhz)
+        read_sample(sample, gains[s], demand_mbps[s], bandwidth_mhz)
         solvable = admit_everyone(sample, members, tableau)
         for k in range(users):
             power_w[s, k] = tableau[users, k] if solvable else math.inf

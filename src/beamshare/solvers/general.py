@@ -12,13 +12,14 @@ from beamshare.arrays import Array, Indices, Mask
 from beamshare.link.compiled import kernel, routine
 from beamshare.link.problem import Problem
 from beamshare.solvers.ascent import BETTER, maximise_rate
+from beamshare.solvers.batch import run_solver
 from beamshare.solvers.rows import assign, fill, total
 from beamshare.solvers.sample import (
     Sample,
     assess,
     read_sample,
-    run_solver,
     sample_space,
+    scratch_shape,
     write_result,
 )
 from beamshare.solvers.solution import Solution, SolverOptions
@@ -44,7 +45,8 @@ def trace_general(problem: Problem) -> tuple[Indices, Array]:
 def _run(problem: Problem, iterations: int) -> tuple[Solution, Indices, Array]:
     samples, users = problem.demand_mbps.shape
     counts, nats = np.empty((samples, iterations), np.int64), np.empty((samples, iterations))
-    return run_solver(_solve, problem, 100 * users * users, counts, nats), counts, nats
+    solution = run_solver(_solve, problem, 100 * users**2, scratch_shape(problem), counts, nats)
+    return solution, counts, nats
 
 
 @routine
@@ -103,7 +105,7 @@ def _solve(
     sample, work = sample_space(work, users, budget_w)
     power, members, trace, work = work[0], work[1], work[2 : users + 4], work[users + 4 :]
     for s in range(start, stop):
-        read_sample(sample, gains[s], demand_mbps[s], 0.0, bandwidth_mhz)
+        read_sample(sample, gains[s], demand_mbps[s], bandwidth_mhz)
         last = algorithm_1(sample, power, members, trace, work) - 1
         write_result(budget_w, power, members, power_w[s], admitted[s])
         for n in range(counts.shape[1]):

@@ -6,8 +6,9 @@ from beamshare.arrays import Array, Mask
 from beamshare.link.compiled import kernel
 from beamshare.link.problem import Problem
 from beamshare.solvers.ascent import maximise_rate
+from beamshare.solvers.batch import run_kernel, run_solver
 from beamshare.solvers.rows import fill
-from beamshare.solvers.sample import read_sample, run_kernel, run_solver, sample_space, write_result
+from beamshare.solvers.sample import read_sample, sample_space, scratch_shape, write_result
 from beamshare.solvers.simplex import Simplex
 from beamshare.solvers.solution import Solution, SolverOptions
 from beamshare.solvers.tableau import admit_cheapest, spare_w
@@ -15,7 +16,7 @@ from beamshare.solvers.tableau import admit_cheapest, spare_w
 
 def solve_greedy(problem: Problem, options: SolverOptions) -> Solution:
     """Admit greedily, then maximise the sum rate over that simplex."""
-    return run_solver(_solve, problem, 50 * problem.gains.shape[1] ** 2)
+    return run_solver(_solve, problem, 50 * problem.gains.shape[1] ** 2, scratch_shape(problem))
 
 
 def admit_greedily(problem: Problem) -> Simplex:
@@ -28,7 +29,7 @@ def admit_greedily(problem: Problem) -> Simplex:
         np.empty(shape),
         np.empty(samples),
     )
-    run_kernel(_admit, problem, 10 * users * users, *parts)
+    run_kernel(_admit, problem, 10 * users * users, scratch_shape(problem), *parts)
     return Simplex(*parts)
 
 
@@ -50,7 +51,7 @@ def _solve(
     tableau, work = work[3 : users + 4], work[users + 4 :]
     fill(nobody, 0.0)
     for s in range(start, stop):
-        read_sample(sample, gains[s], demand_mbps[s], 0.0, bandwidth_mhz)
+        read_sample(sample, gains[s], demand_mbps[s], bandwidth_mhz)
         admit_cheapest(sample, members, tableau, work)
         maximise_rate(sample, members, tableau, nobody, False, power, work)
         write_result(budget_w, power, members, power_w[s], admitted[s])
@@ -75,7 +76,7 @@ def _admit(
     sample, work = sample_space(work, users, budget_w)
     members, tableau, work = work[0], work[1 : users + 2], work[users + 2 :]
     for s in range(start, stop):
-        read_sample(sample, gains[s], demand_mbps[s], 0.0, bandwidth_mhz)
+        read_sample(sample, gains[s], demand_mbps[s], bandwidth_mhz)
         admit_cheapest(sample, members, tableau, work)
         spare[s] = spare_w(sample, tableau)
         for k in range(users):

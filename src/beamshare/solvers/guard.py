@@ -9,14 +9,15 @@ from beamshare.arrays import Array, Mask
 from beamshare.link.compiled import kernel, routine
 from beamshare.link.inputs import as_shape
 from beamshare.link.problem import Problem
+from beamshare.solvers.batch import run_solver
 from beamshare.solvers.rows import assign, combine
 from beamshare.solvers.sample import (
     Sample,
     find_sinr,
     read_sample,
     read_shares,
-    run_solver,
     sample_space,
+    scratch_shape,
     write_result,
 )
 from beamshare.solvers.simplex import find_vertices, find_weights
@@ -31,7 +32,9 @@ def guard_powers(problem: Problem, proposal_w: ArrayLike) -> Solution:
     zero, and a proposal with nothing else as equal power.
     """
     proposal = as_shape("proposal_w", proposal_w, problem.demand_mbps.shape)
-    return run_solver(_solve, problem, 15 * proposal.shape[1] ** 2, proposal)
+    return run_solver(
+        _solve, problem, 15 * proposal.shape[1] ** 2, scratch_shape(problem), proposal
+    )
 
 
 def solve_equal_guarded(problem: Problem, options: SolverOptions) -> Solution:
@@ -74,7 +77,7 @@ def _solve(
     sample, work = sample_space(work, gains.shape[1], budget_w)
     power, members, work = work[0], work[1], work[2:]
     for s in range(start, stop):
-        read_sample(sample, gains[s], demand_mbps[s], 0.0, bandwidth_mhz)
+        read_sample(sample, gains[s], demand_mbps[s], bandwidth_mhz)
         read_shares(proposal_w[s], power)
         assign(power, budget_w, power)
         repair(sample, power, members, work)

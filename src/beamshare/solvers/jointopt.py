@@ -3,113 +3,137 @@
 SatisSetOpt admits the same users, and shares what is left equally where JointOpt water-fills.
 """
 
-import math
-
 from beamshare.arrays import Array, Mask
-from beamshare.link.compiled import inlined, kernel, routine
+from beamshare.link.compiled import inlined, kernel
+from beamshare.link.lanes import (
+    LANES,
+    Lanes,
+    if_greater,
+    lane_sum,
+    load,
+    load_across,
+    spread,
+    store,
+)
 from beamshare.link.precoders import PRECODERS
 from beamshare.link.problem import Problem
-from beamshare.solvers.baselines import baseline
-from beamshare.solvers.rows import fill, multiply, total
-from beamshare.solvers.sample import (
-    Sample,
-    find_sinr,
-    reaches,
-    read_sample,
-    run_solver,
-    sample_space,
-    write_result,
+from beamshare.solvers.batch import SLACK, run_solver
+from beamshare.solvers.group import (
+    Group,
+    group_space,
+    group_work,
+    read_group,
+    read_needs,
+    share_out,
+    sum_rows,
+    write_group,
 )
 from beamshare.solvers.solution import Solution, SolverOptions
-from beamshare.solvers.tableau import admit_everyone, spare_w
-from beamshare.solvers.waterfill import share_out
 
 
-def solve_jointopt(problem: Problem, options: SolverOptions) -> Solution:
-    """Algorithm 2 for a precoder that cancels interference, and Algorithm 3 otherwise."""
-    return _run(problem, options, False)
+def solve_jointopt(problem: Problem, options: SolverOptions, equally: bool = False) -> Solution:
+    """Algorithm 2 for a precoder that cancels interference, and Algorithm 3 otherwise.
+
+    Algorithm 3 promises nothing: the power left over adds interference, which can undo a demand.
+    """
+    is_zf = PRECODERS[problem.link.precoder].cancels_interference
+    margin_mbps = 0.0 if is_zf else options.margin_mbps
+    sample_ns, shape = group_work(problem.gains.shape[1])
+    return run_solver(_solve, problem, sample_ns, shape, is_zf, margin_mbps, equally)
 
 
 def solve_satisset(problem: Problem, options: SolverOptions) -> Solution:
     """SatisSetOpt."""
-    return _run(problem, options, True)
-
-
-def _run(problem: Problem, options: SolverOptions, equally: bool) -> Solution:
-    sample_ns = 40 * problem.gains.shape[1]
-    return run_solver(_solve, problem, sample_ns, *choose_algorithm(problem, options), equally)
-
-
-def choose_algorithm(problem: Problem, options: SolverOptions) -> tuple[bool, float]:
-    """Return whether Algorithm 2 applies, and the margin in Mbps that the algorithm adds."""
-    if PRECODERS[problem.link.precoder].cancels_interference:
-        return True, 0.0
-    return False, options.margin_mbps
+    return solve_jointopt(problem, options, equally=True)
 
 
 @inlined
-def jointopt(
-    sample: Sample, is_zf: bool, equally: bool, power: Array, members: Array, work: Array
-) -> None:
-    """Write the powers and the promised users, for a sample that was read with the margin."""
-    if is_zf:
-        _algorithm_2(sample, equally, power, members, work)
-    else:
-        _algorithm_3(sample, equally, power, members, work)
-        fill(members, 0.0)  # The power left over adds interference, which can undo a demand.
+def _everyone_held(group: Group) -> Lanes:
+    return if_greater(sum_rows(group.held), len(group.held) - 0.5, 1.0, 0.0)
 
 
-@routine
-def _algorithm_2(sample: Sample, equally: bool, power: Array, members: Array, work: Array) -> None:
+@inlined
+def _algorithm_2(group: Group, budget_w: float, equally: bool) -> None:
     """Give p_min = α / G[k,k] to the cheapest users while it lasts, and share out the rest."""
-    need, left_out, work = work[0], work[1], work[2:]
-    fill(power, 0.0)
-    fill(members, 0.0)
-    for k in range(sample.users):
-        power[k], members[k] = sample.target[k] / sample.own[k], 1.0
-    fill(left_out, 0.0)
-    if total(power) > sample.budget_w:
-        for k in range(sample.users):
-            need[k], power[k], members[k] = power[k], 0.0, 0.0
-        spent = 0.0
-        for _ in range(sample.users):
-            cheapest = 0
-            for k in range(sample.users):
-                cheapest = k if need[k] < need[cheapest] else cheapest
-            spent += need[cheapest]
-            if spent > sample.budget_w:
-                break
-            power[cheapest], need[cheapest] = need[cheapest], math.inf
-            members[cheapest] = left_out[cheapest] = 1.0
-    share_out(sample, left_out, sample.budget_w - total(power), equally, power, work)
+    users = len(group.need)
+    for k in range(users):
+        need, spent = load(group.need, (k, 0)), spread(0.0)
+        for other in range(k + 1):  # Equal needs are served in the users' order.
+            rival = load(group.need, (other, 0))
+            spent += if_greater(rival, need, 0.0, rival)
+        for other in range(k + 1, users):
+            rival = load(group.need, (other, 0))
+            spent += if_greater(need, rival, rival, 0.0)
+        store(group.power, (k, 0), need)
+        store(group.held, (k, 0), if_greater(budget_w * SLACK, spent, 1.0, 0.0))
+    share_out(group, budget_w, _everyone_held(group), equally)
 
 
-@routine
-def _algorithm_3(sample: Sample, equally: bool, power: Array, members: Array, work: Array) -> None:
-    """Serve everyone if Theorem 1 allows. If not, cut back whoever water-filling satisfies."""
-    users = sample.users
-    sinr, tableau, work = work[0], work[1 : users + 2], work[users + 2 :]
-    if admit_everyone(sample, members, tableau):
-        multiply(power, members, tableau[users])
-        fill(members, 0.0)
-        share_out(sample, members, spare_w(sample, tableau), equally, power, work)
-        return
-    baseline(sample, False, power, members, work)
-    grew = True
-    while grew:
-        find_sinr(sample, power, sinr)
-        grew = False
-        for k in range(users):
-            if members[k] == 0.0 and reaches(sinr[k], sample.target[k]):
-                power[k] *= sample.target[k] / sinr[k] if sinr[k] > 0.0 else 0.0
-                members[k], grew = 1.0, True
-        multiply(power, power, members)
-        if equally and total(members) == users:
-            fill(members, 0.0)
-            grew = False
-        share_out(
-            sample, members, sample.budget_w - total(power), equally and not grew, power, work
-        )
+@inlined
+def _algorithm_3(
+    group: Group, coupling: Array, budget_w: float, equally: bool, work: Array
+) -> None:
+    """Serve everyone if Theorem 1 allows. If not, cut back whoever water-filling satisfies.
+
+    Row k·K + l of `coupling` is F[k, l], so that user k needs `need[k]` + Σ_l F[k, l]·p_l.
+    """
+    servable = _theorem_1(group, coupling, budget_w, work)
+    for k in range(len(group.held)):
+        store(group.held, (k, 0), servable)
+    least = work[: len(group.held)]  # Each held user's power before any share of the rest.
+    _copy(least, group.power)
+    share_out(group, budget_w, servable, False)
+    while lane_sum(servable) < LANES and _hold_satisfied(group, coupling, least):
+        _copy(group.power, least)
+        share_out(group, budget_w, servable, False)
+    if equally:
+        _copy(group.power, least)
+        share_out(group, budget_w, _everyone_held(group), True)
+
+
+@inlined
+def _theorem_1(group: Group, coupling: Array, budget_w: float, matrix: Array) -> Lanes:
+    """Solve (I − F)·p = b into the powers. Returns 1 where all pivots are positive and p fits."""
+    users, power, solvable = len(group.need), group.power, spread(1.0)
+    _copy(matrix, coupling)
+    _copy(power, group.need)
+    for k in range(users):
+        pivot = 1.0 - load(matrix, (k * users + k, 0))
+        solvable, inverse = if_greater(pivot, 0.0, solvable, 0.0), 1.0 / pivot
+        store(group.spare, (k, 0), inverse)
+        for i in range(k + 1, users):
+            factor = load(matrix, (i * users + k, 0)) * inverse
+            store(power, (i, 0), load(power, (i, 0)) + factor * load(power, (k, 0)))
+            for j in range(k + 1, users):
+                through = factor * load(matrix, (k * users + j, 0))
+                store(matrix, (i * users + j, 0), load(matrix, (i * users + j, 0)) + through)
+    for k in range(users - 1, -1, -1):
+        need = load(power, (k, 0))
+        for j in range(k + 1, users):
+            need += load(matrix, (k * users + j, 0)) * load(power, (j, 0))
+        store(power, (k, 0), need * load(group.spare, (k, 0)))
+    return if_greater(budget_w * SLACK, sum_rows(power), solvable, 0.0)
+
+
+@inlined
+def _hold_satisfied(group: Group, coupling: Array, least: Array) -> bool:
+    """Hold each newly satisfied user at what it needs now. Returns whether there was one."""
+    users, joined = len(group.need), spread(0.0)
+    for k in range(users):
+        need, held = load(group.need, (k, 0)), load(group.held, (k, 0))
+        for j in range(users):
+            need += load(coupling, (k * users + j, 0)) * load(group.power, (j, 0))
+        new = if_greater(need, load(group.power, (k, 0)) * SLACK, 0.0, 1.0 - held)
+        store(least, (k, 0), if_greater(new, 0.0, need, load(least, (k, 0))))
+        store(group.held, (k, 0), held + new)
+        joined += new
+    return lane_sum(joined) > 0.0
+
+
+@inlined
+def _copy(rows: Array, source: Array) -> None:
+    for k in range(len(source)):
+        store(rows, (k, 0), load(source, (k, 0)))
 
 
 @kernel
@@ -127,9 +151,21 @@ def _solve(
     power_w: Array,
     admitted: Mask,
 ) -> None:
-    sample, work = sample_space(work, gains.shape[1], budget_w)
-    power, members, work = work[0], work[1], work[2:]
-    for s in range(start, stop):
-        read_sample(sample, gains[s], demand_mbps[s], margin_mbps, bandwidth_mhz)
-        jointopt(sample, is_zf, equally, power, members, work)
-        write_result(budget_w, power, members, power_w[s], admitted[s])
+    users = gains.shape[1]
+    group, work = group_space(work, users)
+    coupling, work = work[: users * users], work[users * users :]
+    for first in range(start, stop, LANES):
+        read_group(group, gains, first, stop)
+        read_needs(group, demand_mbps, first, stop, margin_mbps, bandwidth_mhz)
+        if is_zf:
+            _algorithm_2(group, budget_w, equally)
+        else:
+            for k in range(users):
+                need = load(group.need, (k, 0))
+                for j in range(users):
+                    store(
+                        coupling, (k * users + j, 0), need * load_across(gains, (first, k, j), stop)
+                    )
+                store(coupling, (k * users + k, 0), 0.0)
+            _algorithm_3(group, coupling, budget_w, equally, work)
+        write_group(group, budget_w, is_zf, first, stop, power_w, admitted)

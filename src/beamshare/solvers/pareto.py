@@ -10,9 +10,10 @@ from beamshare.link.compiled import kernel
 from beamshare.link.inputs import check_number
 from beamshare.link.problem import Problem
 from beamshare.link.rates import measure
+from beamshare.solvers.batch import run_kernel
 from beamshare.solvers.optimal import solve_optimal
-from beamshare.solvers.rows import fill
-from beamshare.solvers.sample import assess, read_sample, run_kernel, sample_space, write_result
+from beamshare.solvers.rows import fill, read_row
+from beamshare.solvers.sample import assess, read_sample, sample_space, scratch_shape, write_result
 from beamshare.solvers.solution import Solution, SolverOptions
 from beamshare.solvers.summit import try_sets
 
@@ -34,7 +35,9 @@ def pareto_front(problem: Problem, options: SolverOptions) -> tuple[Array, Array
         )
     last_w = solve_optimal(problem, options).power_w
     power_w, unused = np.full((samples, users + 1, users), np.nan), np.empty(last_w.shape, np.bool_)
-    run_kernel(_descend, problem, 5000 << users, last_w, power_w, unused, deep=True)
+    run_kernel(
+        _descend, problem, 5000 << users, scratch_shape(problem, deep=True), last_w, power_w, unused
+    )
     rates = [measure(problem, power_w[:, m])[0].sum(axis=1) for m in range(users + 1)]
     return np.stack(rates, axis=1), power_w
 
@@ -79,10 +82,8 @@ def _descend(
     sample, work = sample_space(work, gains.shape[1], budget_w)
     power, members, work = work[0], work[1], work[2:]
     for s in range(start, stop):
-        read_sample(sample, gains[s], demand_mbps[s], 0.0, bandwidth_mhz)
-        fill(power, 0.0)
-        for k in range(sample.users):
-            power[k] = last_w[s, k]
+        read_sample(sample, gains[s], demand_mbps[s], bandwidth_mhz)
+        read_row(power, last_w[s])
         most, best = assess(sample, power, members, work)
         fill(members, 0.0)
         for size in range(most, -1, -1):

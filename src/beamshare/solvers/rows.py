@@ -19,6 +19,14 @@ def fill(row: Array, value: float) -> None:
 
 
 @inlined
+def read_row(row: Array, values: Array) -> None:
+    """row = values, padded with zeros."""
+    fill(row, 0.0)
+    for k in range(len(values)):
+        row[k] = values[k]
+
+
+@inlined
 def assign(row: Array, factor: float, source: Array) -> None:
     """row = factor · source."""
     for at in range(0, len(row), LANES):
@@ -65,3 +73,13 @@ def combine(row: Array, offset: float, factors: Array, rows: Array) -> None:
         for j in range(len(rows)):
             partial += factors[j] * load(rows, (j, at))
         store(row, at, partial)
+
+
+@inlined
+def insert_sorted(keys: Array, items: Array, count: int, key: float, item: float) -> None:
+    """Add an item to the first `count`, which are in the order of their keys, after its equals."""
+    place = count
+    while place > 0 and keys[place - 1] > key:
+        keys[place], items[place] = keys[place - 1], items[place - 1]
+        place -= 1
+    keys[place], items[place] = key, item

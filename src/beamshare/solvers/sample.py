@@ -1,24 +1,18 @@
-"""One sample as the compiled solvers see it, and the way in and out of a batch."""
+"""One sample as the solvers on the simplex see it."""
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from beamshare.arrays import Array, Mask
 from beamshare.link.compiled import inlined, routine
 from beamshare.link.lanes import LANES, load, store
 from beamshare.link.problem import Problem
-from beamshare.link.rates import TOLERANCE, target_sinr
-from beamshare.link.threads import run_batch
+from beamshare.link.rates import TOLERANCE
+from beamshare.solvers.batch import ceiling_w, needed_sinr
 from beamshare.solvers.rows import assign, combine, fill, total
-from beamshare.solvers.solution import Solution
 
-_SMALLEST_TARGET = 1e-100  # Keeps the power for a tiny demand clear of underflow.
-_EPSILON = 2.0**-52
-
-_target_sinr = inlined(target_sinr)
+# A SINR this near its target gives a rate that is satisfied, with tolerance to spare.
+_REACHED = 1.0 - TOLERANCE / 2
 
 
 class Sample(NamedTuple):
@@ -31,44 +25,10 @@ class Sample(NamedTuple):
     users: int
 
 
-def run_kernel(
-    kernel: Callable[..., None],
-    problem: Problem,
-    sample_ns: int,
-    *arguments: Any,
-    deep: bool = False,
-) -> None:
-    """Call `kernel(start, stop, work, gains, demand_mbps, budget_w, bandwidth_mhz, *arguments)`.
-
-    `work` has room for the deepest chain of routines and, if `deep`, for a search tree too.
-    """
-    samples, users = problem.demand_mbps.shape
-    rows = (users + 1) * (users + 16 if deep else 10) + 48
-    run_batch(
-        kernel,
-        samples,
-        sample_ns,
-        (rows, (users // LANES + 1) * LANES),
-        problem.gains,
-        problem.demand_mbps,
-        problem.link.max_power_w,
-        problem.link.bandwidth_mhz,
-        *arguments,
-    )
-
-
-def run_solver(
-    kernel: Callable[..., None],
-    problem: Problem,
-    sample_ns: int,
-    *arguments: Any,
-    deep: bool = False,
-) -> Solution:
-    """Like `run_kernel`, for a kernel whose last two arguments take the powers and the admitted."""
-    shape = problem.demand_mbps.shape
-    power_w, admitted = np.empty(shape), np.empty(shape, np.bool_)
-    run_kernel(kernel, problem, sample_ns, *arguments, power_w, admitted, deep=deep)
-    return Solution(power_w, admitted, np.zeros(shape[0], np.bool_))
+def scratch_shape(problem: Problem, deep: bool = False) -> tuple[int, int]:
+    """Room for the deepest chain of routines and, if `deep`, for a search tree too."""
+    users = problem.gains.shape[1]
+    return (users + 1) * (users + 16 if deep else 10) + 48, (users // LANES + 1) * LANES
 
 
 @inlined
@@ -81,29 +41,24 @@ def sample_space(work: Array, users: int, budget_w: float) -> tuple[Sample, Arra
 
 
 @routine
-def read_sample(
-    sample: Sample, gains: Array, demand_mbps: Array, margin_mbps: float, bandwidth_mhz: float
-) -> None:
-    """Fill a sample from [K, K] gains and [K] demands, each raised by a margin."""
+def read_sample(sample: Sample, gains: Array, demand_mbps: Array, bandwidth_mhz: float) -> None:
+    """Fill a sample from [K, K] gains and [K] demands."""
     for k in range(sample.users):
         for other in range(sample.users):
             sample.leak[other, k] = gains[k, other]
         sample.own[k], sample.leak[k, k] = gains[k, k], 0.0
-        wanted = demand_mbps[k] + margin_mbps
         if k > 0 and demand_mbps[k] == demand_mbps[k - 1]:
             sample.target[k] = sample.target[k - 1]
-        elif wanted > 0.0:
-            sample.target[k] = max(_target_sinr(wanted, bandwidth_mhz), _SMALLEST_TARGET)
         else:
-            sample.target[k] = 0.0
+            sample.target[k] = needed_sinr(demand_mbps[k], bandwidth_mhz)
 
 
 @routine
 def write_result(
     budget_w: float, power: Array, members: Array, power_w: Array, admitted: Mask
 ) -> None:
-    """Copy rows to [K] outputs, trimmed so that no order of summing the powers exceeds P."""
-    ceiling, spent = budget_w * (1.0 - len(power_w) * _EPSILON), total(power)
+    """Copy rows to [K] outputs, with the powers trimmed to the budget."""
+    ceiling, spent = ceiling_w(budget_w, len(power_w)), total(power)
     factor = ceiling / spent if spent > ceiling else 1.0
     for k in range(len(power_w)):
         power_w[k], admitted[k] = factor * power[k], members[k] > 0.0
@@ -131,12 +86,6 @@ def find_sinr(sample: Sample, power: Array, sinr: Array) -> None:
 
 
 @inlined
-def reaches(sinr: float, target: float) -> bool:
-    """Whether a SINR meets its target. If so, the rate is satisfied with tolerance to spare."""
-    return sinr >= target * (1.0 - TOLERANCE / 2)
-
-
-@inlined
 def sum_rate(sinr: Array, users: int) -> float:
     """Σ ln(1 + γ_k), in nats, with one logarithm and no loss at low SINR."""
     nats = excess = 0.0
@@ -155,7 +104,7 @@ def assess(sample: Sample, power: Array, satisfied: Array, work: Array) -> tuple
     fill(satisfied, 0.0)
     count = 0
     for k in range(sample.users):
-        met = reaches(sinr[k], sample.target[k])
+        met = sinr[k] >= sample.target[k] * _REACHED
         satisfied[k] = met
         count += met
     return count, sum_rate(sinr, sample.users)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from beamshare.arrays import Array
 from beamshare.link.compiled import inlined, routine
-from beamshare.solvers.rows import add, fill
+from beamshare.solvers.rows import add, fill, insert_sorted
 from beamshare.solvers.sample import Sample
 from beamshare.solvers.tableau import cost_w, headroom_w, start_tableau
 
@@ -89,11 +89,7 @@ def _rank(
         user = candidates[index]
         cost = cost_w(tableau, sample.users, int(user))
         if cost <= room:
-            place = kept
-            while place > 0 and costs[place - 1] > cost:
-                costs[place], ranked[place] = costs[place - 1], ranked[place - 1]
-                place -= 1
-            costs[place], ranked[place] = cost, user
+            insert_sorted(costs, ranked, kept, cost, user)
             kept += 1
     last = needed - 2
     if 0 < needed <= kept:

@@ -14,9 +14,11 @@ from numpy.typing import ArrayLike
 from beamshare.arrays import Array, Mask
 from beamshare.link.compiled import kernel, routine
 from beamshare.link.inputs import as_shape
+from beamshare.link.lanes import spread, store
 from beamshare.link.problem import Problem
+from beamshare.solvers.batch import run_solver
 from beamshare.solvers.rows import add, assign, combine, fill, multiply
-from beamshare.solvers.sample import Sample, read_shares, run_solver, sum_rate, write_result
+from beamshare.solvers.sample import Sample, read_shares, scratch_shape, sum_rate, write_result
 from beamshare.solvers.solution import Solution
 from beamshare.solvers.tableau import spare_w
 from beamshare.solvers.waterfill import water_fill
@@ -52,6 +54,7 @@ def simplex_solution(problem: Problem, simplex: Simplex, weights: ArrayLike) -> 
         _place,
         problem,
         50 + users * users,
+        scratch_shape(problem),
         as_shape("min_power_w", simplex.min_power_w, shape),
         as_shape("directions", simplex.directions, (samples, users, users)),
         as_shape("spare_w", simplex.spare_w, (samples,)),
@@ -95,13 +98,17 @@ def water_weights(
     bounds the sum rate on the simplex, and without interference these weights reach it.
     """
     users = sample.users
-    least, noise, floor_w, extra = work[0], work[1], work[2], work[3]
+    least, noise, extra = work[0], work[1], work[2]
+    floors, filled = work[3 : users + 3], work[users + 3 :]
     multiply(least, members, tableau[users])
     combine(noise, 1.0, least, sample.leak)
     for k in range(users):
-        floor_w[k] = math.inf if pinned[k] > 0.0 else least[k] + noise[k] / sample.own[k]
-    fill(extra, 0.0)
-    water_fill(floor_w, users, spare_w(sample, tableau), extra)
+        floor_w = math.inf if pinned[k] > 0.0 else least[k] + noise[k] / sample.own[k]
+        store(floors, (k, 0), floor_w)
+        store(filled, (k, 0), 0.0)
+    water_fill(floors, spread(spare_w(sample, tableau)), filled)
+    for k in range(users):
+        extra[k] = filled[k, 0]
     read_shares(extra[:users], weights)
     for k in range(users):
         extra[k] = (least[k] + extra[k]) * sample.own[k] / noise[k]

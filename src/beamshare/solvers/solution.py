@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from beamshare.link.problem import Problem
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Solution:
     """Powers for a batch.
 

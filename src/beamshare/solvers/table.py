@@ -20,10 +20,11 @@ class Solver:
     function: str
 
     def __call__(self, problem: "Problem", options: SolverOptions) -> Solution:
-        return self._solve(problem, options)
+        return self.solve(problem, options)
 
     @cached_property
-    def _solve(self) -> Callable[["Problem", SolverOptions], Solution]:
+    def solve(self) -> Callable[["Problem", SolverOptions], Solution]:
+        """The function itself."""
         return getattr(import_module(self.module), self.function)
 
 

@@ -16,13 +16,9 @@ import math
 from beamshare.arrays import Array
 from beamshare.link.compiled import inlined, routine
 from beamshare.link.lanes import LANES, load, store
-from beamshare.link.rates import TOLERANCE
+from beamshare.solvers.batch import SLACK
 from beamshare.solvers.rows import add, assign, fill, multiply
 from beamshare.solvers.sample import Sample
-
-# A set that needs exactly the budget must not be lost to rounding. Trimming this much from the
-# powers afterwards leaves every rate within its tolerance.
-_SLACK = 1.0 + TOLERANCE / 10
 
 
 @routine
@@ -40,7 +36,7 @@ def start_tableau(sample: Sample, tableau: Array) -> None:
 @inlined
 def headroom_w(sample: Sample, tableau: Array) -> float:
     """The most that further admissions may cost."""
-    return sample.budget_w * _SLACK - tableau[sample.users, sample.users]
+    return sample.budget_w * SLACK - tableau[sample.users, sample.users]
 
 
 @inlined

@@ -1,44 +1,35 @@
-"""Sharing power among users who do not interfere."""
+"""Sharing power among users who do not interfere, for eight problems at once."""
 
 import math
 
 from beamshare.arrays import Array
-from beamshare.link.compiled import routine
-from beamshare.solvers.sample import Sample
+from beamshare.link.compiled import inlined
+from beamshare.link.lanes import Lanes, if_greater, lane_sum, load, spread, store
 
 
-@routine
-def water_fill(floor_w: Array, users: int, budget_w: float, power: Array) -> None:
-    """Add to `power` the p ≥ 0 that maximises Σ log(1 + p / floor) subject to Σ p = budget.
+@inlined
+def water_fill(floor_w: Array, budget_w: Lanes, power_w: Array) -> None:
+    """Add to the powers the p ≥ 0 that maximises Σ log(1 + p / floor) subject to Σ p = budget.
 
-    A user whose floor is infinite gets nothing.
+    Args:
+        floor_w: a row for each user, with a lane for each problem. Infinity leaves a user out.
+        budget_w: power to share; nothing is added where it is not positive.
+        power_w: rows like `floor_w`.
     """
-    lowest = math.inf
-    for k in range(users):
-        lowest = min(lowest, floor_w[k])
-    if not (budget_w > 0.0 and lowest < math.inf):
-        return
+    lowest = spread(math.inf)
+    for k in range(len(floor_w)):
+        lowest = if_greater(lowest, load(floor_w, (k, 0)), load(floor_w, (k, 0)), lowest)
     # Heights are taken from the lowest floor, or floors far above the budget would swallow it.
-    level, wet = budget_w, users + 1
-    while True:
-        volume, count = budget_w, 0
-        for k in range(users):
-            height = floor_w[k] - lowest
-            volume += height if height < level else 0.0
-            count += height < level
-        if count >= wet or count == 0:
-            break
-        level, wet = volume / count, count
-    for k in range(users):
-        power[k] += max(level - (floor_w[k] - lowest), 0.0)
-
-
-@routine
-def share_out(
-    sample: Sample, left_out: Array, budget_w: float, equally: bool, power: Array, work: Array
-) -> None:
-    """Share a budget among all but `left_out`: equally, or by water-filling on 1/G[k,k]."""
-    floor_w = work[0]
-    for k in range(sample.users):
-        floor_w[k] = math.inf if left_out[k] > 0.0 else 0.0 if equally else 1.0 / sample.own[k]
-    water_fill(floor_w, sample.users, budget_w, power)
+    level, falling = budget_w, True
+    while falling:
+        volume, wet = budget_w, spread(0.0)
+        for k in range(len(floor_w)):
+            height = load(floor_w, (k, 0)) - lowest
+            volume += if_greater(level, height, height, 0.0)
+            wet += if_greater(level, height, 1.0, 0.0)
+        lower = if_greater(wet, 0.0, volume / wet, level)
+        falling = lane_sum(if_greater(level, lower, 1.0, 0.0)) > 0.0
+        level = if_greater(level, lower, lower, level)
+    for k in range(len(floor_w)):
+        depth = level - (load(floor_w, (k, 0)) - lowest)
+        store(power_w, (k, 0), load(power_w, (k, 0)) + if_greater(depth, 0.0, depth, 0.0))
