@@ -8,9 +8,9 @@ from beamshare.link.budget import Link
 from beamshare.link.compiled import kernel
 from beamshare.link.lanes import LANES, if_greater, load, spread, store, store_across
 
-# A user that keeps less than 1 / this of its channel's power is, to six digits, a combination
-# of the others. It is the square of a condition number.
-_SINGULAR = 1e20
+# A user that keeps less than 1 / this of its channel's power is a combination of the others but
+# for rounding. It is the square of a condition number.
+_SINGULAR = 1e26
 
 
 def gains(channels: Channels, link: Link) -> Array:
