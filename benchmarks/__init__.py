@@ -1,0 +1,1 @@
+"""beamshare beside what a user would write or pick instead. Run `python -m benchmarks`."""

@@ -1,0 +1,41 @@
+"""Runs the comparisons, and prints the Markdown table that docs/performance.md holds."""
+
+import argparse
+import platform
+from importlib import import_module
+from importlib.metadata import version
+
+from threadpoolctl import threadpool_limits
+
+from beamshare.link.threads import use_threads
+
+COMPARISONS = {
+    "jointopt": "batch",
+    "optimal": "search",
+    "greedy": "search",
+    "call": "single",
+    "mlp": "network",
+    "threads": "batch",
+    "startup": "startup",
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"of {', '.join(COMPARISONS)}; default: all")
+    names = parser.parse_args().names or list(COMPARISONS)
+    if unknown := [name for name in names if name not in COMPARISONS]:
+        parser.error(f"no comparison is called {unknown[0]}; choose from {', '.join(COMPARISONS)}")
+    print("| Comparison | beamshare | Peer | Peer's time | Ratio | Agreement |")
+    print("|---|---:|---|---:|---:|---|")
+    for name in names:
+        compare = getattr(import_module(f"benchmarks.{COMPARISONS[name]}"), f"compare_{name}")
+        with threadpool_limits(1), use_threads(1):
+            for row in compare():
+                print(row.markdown(), flush=True)
+    packages = ", ".join(f"{name} {version(name)}" for name in ("numba", "numpy", "scipy", "torch"))
+    print(f"\n{platform.machine()}, Python {platform.python_version()}, {packages}.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,116 @@
+"""What holds for every solver in the table."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from beamshare import WeightedSum
+from beamshare.allocation import solve
+from beamshare.link import threads
+from beamshare.link.budget import Link
+from beamshare.link.problem import make_problem
+from beamshare.solvers.greedy import admit_greedily
+from beamshare.solvers.guard import guard_powers
+from beamshare.solvers.simplex import simplex_solution
+from beamshare.solvers.table import SOLVERS
+from tests.solvers.cases import (
+    PRECODERS,
+    assert_promises_kept,
+    harsh_problem,
+    harsh_values,
+    random_problem,
+    scenario_channels,
+)
+
+
+def assert_all_keep_promises(problem):
+    values = harsh_values(problem.demand_mbps.shape)
+    for method in SOLVERS:
+        assert_promises_kept(problem, solve(problem, method))
+    for solution in (
+        guard_powers(problem, values),
+        simplex_solution(problem, admit_greedily(problem), values),
+    ):
+        assert_promises_kept(problem, solution)
+        assert_allclose(solution.power_w.sum(axis=1), problem.link.max_power_w, rtol=1e-12)
+        assert solution.admitted[problem.demand_mbps == 0].all()
+
+
+@pytest.mark.parametrize("precoder", PRECODERS)
+@pytest.mark.parametrize(("users", "samples"), [(1, 50), (2, 2000), (7, 3000), (8, 500), (17, 40)])
+def test_no_promise_is_broken_on_harsh_input(precoder, users, samples):
+    assert_all_keep_promises(harsh_problem(precoder, samples, users))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("precoder", PRECODERS)
+def test_no_promise_is_broken_in_a_million_samples(precoder):
+    """400,000 for each of the three precoders, half of them harsh."""
+    channels = scenario_channels(100_000, split="train")
+    for seed in range(2):
+        demand = np.random.default_rng(seed).uniform(0, 800 * (seed + 1), (len(channels), 7))
+        assert_all_keep_promises(make_problem(channels, demand, Link(precoder)))
+        assert_all_keep_promises(harsh_problem(precoder, 100_000, seed=seed + 1))
+
+
+@pytest.mark.parametrize("precoder", PRECODERS)
+@pytest.mark.parametrize("snr_db", [-240, -100, 100, 240])
+@pytest.mark.parametrize("budget_w", [1e-25, 1e25])
+def test_no_promise_is_broken_on_extreme_scales(precoder, snr_db, budget_w):
+    base = random_problem(precoder, 100)
+    channels = base.channels * 10 ** (snr_db / 20) / np.sqrt(budget_w)
+    demand = base.demand_mbps * (10 ** (snr_db / 10 - 2) if snr_db < 0 else snr_db / 7)
+    problem = make_problem(channels, demand, Link(precoder, budget_w))
+    assert_all_keep_promises(problem)
+    assert solve(problem, "optimal").admitted.mean() > 0.1
+
+
+@pytest.mark.parametrize("method", SOLVERS)
+@pytest.mark.parametrize("precoder", PRECODERS)
+def test_reordering_the_users_only_reorders_the_result(method, precoder):
+    problem = random_problem(precoder, 500, 9, 7)
+    order = np.random.default_rng(0).permutation(7)
+    moved = make_problem(problem.channels[:, :, order], problem.demand_mbps[:, order], problem.link)
+    expected, actual = solve(problem, method), solve(moved, method)
+    assert_allclose(actual.power_w, expected.power_w[:, order], atol=1e-6)
+    assert_array_equal(actual.satisfied, expected.satisfied[:, order])
+
+
+@pytest.mark.parametrize("method", SOLVERS)
+@pytest.mark.parametrize("precoder", PRECODERS)
+def test_bits_do_not_depend_on_the_batch_or_the_threads(method, precoder, monkeypatch):
+    problem = random_problem(precoder, 203)
+    with threads.use_threads(1):
+        expected = solve(problem, method)
+    monkeypatch.setattr(threads, "_SHORTEST_CHUNK_NS", 1)
+    for part in (slice(0, 1), slice(5, 8), slice(3, None), slice(None, None, -1)):
+        with threads.use_threads(3):
+            cut = make_problem(problem.channels[part], problem.demand_mbps[part], problem.link)
+            actual = solve(cut, method)
+        assert_array_equal(actual.power_w, expected.power_w[part])
+        assert_array_equal(actual.rate_mbps, expected.rate_mbps[part])
+
+
+@pytest.mark.parametrize("users", [1, 2, 7, 8, 16, 40])
+@pytest.mark.parametrize("precoder", PRECODERS)
+def test_kernels_stay_inside_their_working_space_and_assume_nothing_of_it(
+    users, precoder, monkeypatch
+):
+    problem = random_problem(precoder, 20 if users < 9 else 2, users, users)
+    methods = [*SOLVERS, WeightedSum(0.01)] if users < 9 else SOLVERS
+    expected, fences = [solve(problem, method).rate_mbps for method in methods], []
+
+    def poisoned(shape):
+        size = int(np.prod(shape))
+        buffer = np.full(3 * size, np.nan)
+        buffer[:size] = buffer[2 * size :] = 12345.0
+        fences.extend([buffer[:size], buffer[2 * size :]])
+        return buffer[size : 2 * size].reshape(shape)
+
+    monkeypatch.setattr(threads, "_scratch", poisoned)
+    monkeypatch.setattr(threads._kept, "spaces", {})
+    problem = replace(problem, gains=make_problem(problem.channels, 0, problem.link).gains)
+    assert_array_equal([solve(problem, method).rate_mbps for method in methods], expected)
+    assert_array_equal(np.concatenate(fences), 12345.0)

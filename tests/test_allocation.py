@@ -1,0 +1,146 @@
+import doctest
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import beamshare
+from beamshare import InputError, allocate, allocation, guard
+from beamshare.solvers.table import SOLVERS
+from tests.solvers.cases import PRECODERS, random_problem
+
+GOOD = {"channels": np.eye(3) + 0.1, "demand_mbps": 500}
+
+
+def test_the_examples_run():
+    assert doctest.testmod(allocation) == (0, 1)
+    page = (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
+    examples = "\n".join(re.findall(r"```pycon\n(.*?)```", page, re.DOTALL))
+    result = doctest.DocTestRunner().run(
+        doctest.DocTestParser().get_doctest(examples, {}, "", "", 0)
+    )
+    assert result.attempted > 0
+    assert result.failed == 0
+    assert all(f"`{name}" in page for name in beamshare.__all__)
+
+
+@pytest.mark.parametrize("method", SOLVERS)
+def test_one_sample_gives_one_row_of_the_batch(method):
+    problem = random_problem("rzf", 3, 6, 4)
+    batch = allocate(problem.channels, problem.demand_mbps, method)
+    single = allocate(problem.channels[1], problem.demand_mbps[1], method)
+    for name, values in vars(batch).items():
+        assert_array_equal(getattr(single, name), values[1], strict=True)
+
+
+@pytest.mark.parametrize("precoder", PRECODERS)
+def test_noise_and_bandwidth_are_applied_once(precoder):
+    problem = random_problem(precoder, 50)
+    plain = allocate(problem.channels, problem.demand_mbps, precoder=precoder)
+    raw = allocate(
+        problem.channels * 2.0**-20,
+        problem.demand_mbps / 4,
+        precoder=precoder,
+        bandwidth_mhz=125,
+        noise_power_w=2.0**-40,
+    )
+    assert_allclose(raw.power_w, plain.power_w, atol=1e-6)
+    assert_allclose(raw.rate_mbps, plain.rate_mbps / 4, atol=1e-6)
+
+
+def read_only(array):
+    array = array.copy()
+    array.flags.writeable = False
+    return array
+
+
+@pytest.mark.parametrize(
+    "convert",
+    [
+        np.ndarray.tolist,
+        np.asfortranarray,
+        read_only,
+        np.ma.array,
+        lambda array: np.repeat(array, 2, axis=-1)[..., ::2],
+        *(lambda array, kind=kind: array.astype(kind) for kind in ("i8", "u2", "f4", ">f8", "g")),
+    ],
+)
+def test_any_layout_or_type_gives_the_same_result_and_is_left_as_it_was(convert):
+    rng = np.random.default_rng(0)
+    plain = [rng.integers(1, top, shape) * 1.0 for top, shape in ((5, (4, 5, 3)), (3000, (4, 3)))]
+    given = [convert(array) for array in plain]
+    assert_array_equal(allocate(*given).power_w, allocate(*plain).power_w)
+    assert_array_equal(guard(*given, given[1]).power_w, guard(*plain, plain[1]).power_w)
+    for array, original in zip(given, plain, strict=True):
+        assert_array_equal(array, original)
+
+
+def test_numpy_scalars_serve_as_settings():
+    given = {"max_power_w": np.float32(8), "bandwidth_mhz": np.array(100), "work_limit": 1e3}
+    plain = {"max_power_w": 8, "bandwidth_mhz": 100, "work_limit": 1000}
+    assert_array_equal(allocate(**GOOD, **given).rate_mbps, allocate(**GOOD, **plain).rate_mbps)
+
+
+@pytest.mark.parametrize("method", SOLVERS)
+@pytest.mark.parametrize("precoder", PRECODERS)
+def test_zero_demands_are_met_and_impossible_ones_do_no_harm(method, precoder):
+    result = allocate(GOOD["channels"], [0, 1e308, 0], method, precoder)
+    assert result.satisfied.tolist() == [True, False, True]
+    assert result.power_w.sum() == pytest.approx(217.27)
+
+
+@pytest.mark.parametrize(
+    ("argument", "value", "cause"),
+    [
+        ("channels", np.ones(3), r"not of shape \[3\]"),
+        ("channels", 1.0, r"not of shape \[\]"),
+        ("channels", np.ones((2, 2, 3, 3)), "not of shape"),
+        ("channels", np.ones((0, 3, 3)), "non-empty"),
+        ("channels", np.ones((2, 3)), r"more users \(3\) than beams \(2\)"),
+        ("channels", np.ones((257, 257)), "limits are 1024 and 256"),
+        ("channels", np.ones((1025, 3)), "limits are 1024 and 256"),
+        ("channels", [[1, 2], [3]], "rows of equal length"),
+        ("channels", "channels.npy", "not text"),
+        ("channels", np.eye(3, dtype=bool), "not booleans"),
+        ("channels", None, "type object"),
+        ("channels", np.ma.masked_equal(np.eye(3), 0), "masked"),
+        ("demand_mbps", -1, "not negative, not -1"),
+        ("demand_mbps", float("nan"), "finite"),
+        ("demand_mbps", 10**400, "type object"),
+        ("demand_mbps", [1, np.inf, 1], "user 1 .* finite"),
+        ("demand_mbps", [[1, 1, -2]], "sample 0: .* user 2"),
+        ("demand_mbps", [500], "3 numbers"),
+        ("demand_mbps", np.ones((2, 3)), r"not of shape \[2, 3\]"),
+        ("demand_mbps", "500", "not text"),
+        ("demand_mbps", True, "not booleans"),
+        ("demand_mbps", 1j, "not complex"),
+        ("method", "best", "equal, sumopt"),
+        ("method", np.eye(3), "equal, sumopt"),
+        ("method", beamshare.WeightedSum, "equal, sumopt"),
+        ("precoder", "mmse", "zf, rzf, mrt"),
+        ("precoder", ["zf"], "zf, rzf, mrt"),
+        ("precoder", np.eye(3), "zf, rzf, mrt"),
+        ("max_power_w", 0, "positive"),
+        ("max_power_w", "217", "a number"),
+        ("max_power_w", np.eye(3), "a number"),
+        ("bandwidth_mhz", float("inf"), "positive"),
+        ("noise_power_w", float("nan"), "positive"),
+        ("noise_power_w", True, "a number"),
+        ("margin_mbps", -1, "from 0"),
+        ("work_limit", 0, "from 1"),
+        ("work_limit", 2.5, "whole number"),
+    ],
+)
+def test_bad_input_gives_one_line_that_names_it(argument, value, cause):
+    with pytest.raises(InputError, match=cause) as caught:
+        allocate(**{**GOOD, argument: value})
+    assert argument in str(caught.value)
+    assert "\n" not in str(caught.value)
+
+
+def test_the_guard_takes_one_proposal_for_each_sample():
+    assert guard(**GOOD, proposal_w=[0, np.nan, 5]).satisfied.tolist() == [True] * 3
+    with pytest.raises(InputError, match=r"proposal_w must have shape \[3\]"):
+        guard(**GOOD, proposal_w=[1, 2])
