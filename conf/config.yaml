@@ -11,7 +11,10 @@ defaults:
 case: null        # a name under `cases`; null: the first
 output: null      # the folder to write; null: a new one under outputs/
 export: true      # write model.onnx and add it to MLflow's registry
-parent_run: null  # set by a multirun
+
+# Set by a multirun.
+parent_run: null
+first_trial: 0
 
 hydra:
   searchpath:

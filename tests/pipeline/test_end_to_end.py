@@ -95,7 +95,7 @@ def test_every_run_is_tracked(folder):
     trials = mlflow_runs(folder, stage="trial")
     assert [trial.data.tags["mlflow.parentRunId"] for trial in trials] == [sweep.info.run_id] * 2
     assert "importance.mlp.learning_rate" in sweep.data.metrics
-    evaluations = mlflow_runs(folder, stage="evaluate", case=CASE)
+    evaluations = mlflow_runs(folder, stage="evaluate", case_name=CASE)
     assert {found.data.tags["method"] for found in evaluations} == METHODS
     for found in evaluations:
         assert {"sum_rate_mbps", "satisfaction_pct", "jain"} <= set(found.data.metrics)

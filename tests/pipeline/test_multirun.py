@@ -58,7 +58,8 @@ def test_a_longer_sweep_keeps_its_trials_and_repeats_none(folder, search):
     study = optuna.load_study(study_name=None, storage=f"sqlite:///{folder}/mlruns/optuna.db")
     assert len({json.dumps(trial.params) for trial in study.trials}) == len(study.trials) == 5
     (sweep,) = mlflow_runs(folder, stage="sweep")
-    assert len(mlflow_runs(folder, sweep=sweep.info.run_id)) == 5
+    names = [trial.info.run_name for trial in mlflow_runs(folder, sweep=sweep.info.run_id)]
+    assert sorted(name.split()[-1] for name in names) == list("01234")
     assert sweep.data.metrics["best_objective"] == study.best_value
 
 

@@ -37,12 +37,14 @@ class Conditions:
         link, found = problem.link, []
         if link.precoder != self.precoder:
             found.append(f"precoder {self.precoder} (given {link.precoder})")
-        trained = np.array(self.demand_mbps)
-        other = np.abs(problem.demand_mbps - trained) > TOLERANCE * trained
-        if other.any():
-            sample, user = np.argwhere(other)[0]
-            given = problem.demand_mbps[sample, user]
-            found.append(f"demand {trained[user]:g} Mbps (given {given:g})")
+        # Comparing the lists first spares a single call the cost of the arrays.
+        if len(problem.demand_mbps) > 1 or problem.demand_mbps.tolist() != [[*self.demand_mbps]]:
+            trained = np.array(self.demand_mbps)
+            other = np.abs(problem.demand_mbps - trained) > TOLERANCE * trained
+            if other.any():
+                sample, user = np.unravel_index(other.argmax(), other.shape)
+                given = problem.demand_mbps[sample, user]
+                found.append(f"demand {trained[user]:g} Mbps (given {given:g})")
         for name, unit, own, given in (
             ("budget", "W", self.max_power_w, link.max_power_w),
             ("bandwidth", "MHz", self.bandwidth_mhz, link.bandwidth_mhz),

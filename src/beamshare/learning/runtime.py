@@ -20,6 +20,8 @@ from beamshare.solvers.simplex import simplex_solution
 from beamshare.solvers.solution import Solution
 
 MAX_FILE_BYTES = 2**30
+UNDER_BUDGET = 1 - 1e-13
+"""Keeps rounding from taking a sum of powers over the budget."""
 BATCH_USERS = 4096
 """Users in one pass through a network, so that its activations stay in the processor's cache."""
 
@@ -46,6 +48,8 @@ class Network:
     def run(self, inputs: dict[str, NDArray[np.float32]], samples: int, users: int) -> Array:
         """[samples, K] the graph's one output."""
         step = max(1, BATCH_USERS // users)
+        if samples <= step:
+            return self.session.run(None, inputs)[0].astype(np.float64)
         output = np.empty((samples, users))
         for start in range(0, samples, step):
             batch = {name: rows[start : start + step] for name, rows in inputs.items()}
@@ -73,10 +77,10 @@ class MlpModel:
         # The cap keeps the network finite in float32, far above any real channel.
         inputs = {"channel_magnitude": np.minimum(magnitudes, 1e15).astype(np.float32)}
         power_w = self.network.run(inputs, samples, users)
-        # Scaled again in float64: to the caller's budget, and without float32's rounding.
-        power_w *= problem.link.max_power_w / power_w.sum(axis=1, keepdims=True)
         if self.guard:
             return guard_powers(problem, power_w)
+        # Scaled again in float64: to the caller's budget, and without float32's rounding.
+        power_w *= UNDER_BUDGET * problem.link.max_power_w / power_w.sum(axis=1, keepdims=True)
         return Solution(power_w, np.zeros((samples, users), bool), np.zeros(samples, bool))
 
 

@@ -87,7 +87,7 @@ def _evaluate_case(
     settings = test.workspace.settings
     precoder, demand_mbps = test.workspace.case(case).precoder, test.demand_mbps(case)
     methods = load_methods(test.workspace, EVERY_METHOD, case)
-    tags = {"stage": "evaluate", "case": case, "data_hash": data_hash}
+    tags = {"stage": "evaluate", "case_name": case, "data_hash": data_hash}
     with ExitStack() as stack:
         runs = {
             name: stack.enter_context(
@@ -115,7 +115,7 @@ def _parameters(test: HeldOutSet, case: str, method: str) -> dict[str, Any]:
     settings, (samples, beams, users) = test.workspace.settings, test.shape
     wanted, model = test.workspace.case(case), model_file(test.workspace, method, case)
     return {
-        "case": case,
+        "case_name": case,
         "method": method,
         "demand_mbps": wanted.demand_mbps,
         **asdict(test.link(wanted.precoder)),

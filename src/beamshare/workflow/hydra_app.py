@@ -53,9 +53,12 @@ def _train(config: DictConfig, named_output: str | None) -> float:
     )
     if named_output is not None:
         output = replaceable(root / named_output, "training.json")
-    from beamshare.workflow.train import train  # Torch loads only where training happens.
+    from beamshare.workflow.train import Trial, train  # Torch loads only where training happens.
 
-    objective = train(job, output, config.export, config.parent_run)
+    trial = None
+    if config.parent_run is not None:
+        trial = Trial(config.parent_run, config.first_trial + int(HydraConfig.get().job.num))
+    objective = train(job, output, config.export, trial)
     if named_output is None and config.export:
         print(f"{job.title}: validation objective {objective:.4f}; the model is in {output}")
     return objective

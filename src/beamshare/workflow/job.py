@@ -14,7 +14,7 @@ from beamshare.files.datasets import file_hash, open_dataset
 from beamshare.workflow.settings import TrainingSettings, parse_settings
 from beamshare.workflow.workspace import Workspace
 
-JOB_KEYS = ("model", "case", "output", "export", "parent_run")
+JOB_KEYS = ("model", "case", "output", "export", "parent_run", "first_trial")
 """The keys that conf/ adds to those of params.yaml."""
 DATA_SECTIONS = (
     "data",
@@ -114,7 +114,7 @@ class Job:
     @cached_property
     def params(self) -> dict[str, Any]:
         """Everything but the data and the code that decides the result."""
-        params = {**self.conditions, self.family: self.settings.model_dump()}
+        params = {**self.conditions, self.family: self.settings.model_dump(mode="json")}
         params["network"] = self.network["_target_"]
         section = params[self.family]
         extra = {k: v for k, v in self.network.items() if k != "_target_" and k not in section}
@@ -136,7 +136,7 @@ class Job:
         code = [file_hash(source) for source in sources]
         return {
             "method": self.name,
-            "case": self.case or "every case",
+            "case_name": self.case or "every case",  # MLflow cannot search for `case`.
             "data_hash": data_hash,
             "validation_hash": digest(channels_hash, self.conditions),
             "fingerprint": digest(self.name, data_hash, self.params, self.network, code),

@@ -60,7 +60,7 @@ def _grid_parent(job: Job, config: DictConfig) -> Iterator[str]:
 
 @contextmanager
 def _optuna_parent(job: Job, config: DictConfig) -> Iterator[str]:
-    from beamshare.workflow.study import open_study, trial_progress
+    from beamshare.workflow.study import finished_trials, open_study, trial_progress
     from beamshare.workflow.sweep_summary import write_summary
     from beamshare.workflow.tracking import Tracker
 
@@ -72,7 +72,8 @@ def _optuna_parent(job: Job, config: DictConfig) -> Iterator[str]:
         output = replaceable(root / config.output, "best.json")
     tracker = Tracker(root)
     study = open_study(job, config)
-    tags = {key: job.tags[key] for key in ("method", "case", "data_hash")}
+    config.hydra.overrides.task.append(f"first_trial={finished_trials(study)}")
+    tags = {key: job.tags[key] for key in ("method", "case_name", "data_hash")}
     tags |= {"stage": "sweep", "study": study.study_name, "study_hash": digest(study.study_name)}
     earlier = tracker.find_runs("sweeps", study_hash=tags["study_hash"])
     reopen = earlier[0].info.run_id if earlier else None

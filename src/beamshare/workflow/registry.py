@@ -41,7 +41,7 @@ def register(tracker: Tracker, run: Run, job: Job, onnx_file: Path, objective: f
         )
     client = tracker.client
     name = "beamshare-" + re.sub(r"[^\w-]", "_", job.case or job.family)
-    tags = {key: job.tags[key] for key in ("method", "case", "validation_hash")}
+    tags = {key: job.tags[key] for key in ("method", "case_name", "validation_hash")}
     with FileLock(job.workspace.root / "mlruns" / ".lock"):
         if not client.search_registered_models(f"name = '{name}'"):
             client.create_registered_model(name, description="Maps channels to powers in watts.")

@@ -78,7 +78,7 @@ def open_study(job: Job, config: DictConfig) -> optuna.Study:
         storage.set_trial_state_values(trial_id, TrialState.WAITING)
     if all(t.state == TrialState.FAIL for t in study.trials if t.user_attrs.get("untuned")):
         study.enqueue_trial(_untuned(config), {"untuned": True})
-    sweeper.n_trials = max(0, sweeper.n_trials - _finished(study))
+    sweeper.n_trials = max(0, sweeper.n_trials - finished_trials(study))
     return study
 
 
@@ -86,13 +86,13 @@ def open_study(job: Job, config: DictConfig) -> optuna.Study:
 def trial_progress(study: optuna.Study, title: str, remaining: int) -> Iterator[None]:
     """Show the study's finished trials as a bar. Hydra has no hook for them, so this polls."""
     stopped = Event()
-    with progress(title, _finished(study) + remaining) as advance:
+    with progress(title, finished_trials(study) + remaining) as advance:
 
         def follow() -> None:
             shown, last = 0, False
             while not last:
                 last = stopped.wait(1.0)
-                advance((finished := _finished(study)) - shown)
+                advance((finished := finished_trials(study)) - shown)
                 shown = finished
 
         thread = Thread(target=follow, daemon=True)
@@ -104,7 +104,7 @@ def trial_progress(study: optuna.Study, title: str, remaining: int) -> Iterator[
             thread.join()
 
 
-def _finished(study: optuna.Study) -> int:
+def finished_trials(study: optuna.Study) -> int:
     return len(study.get_trials(deepcopy=False, states=[TrialState.COMPLETE]))
 
 

@@ -83,7 +83,7 @@ class Tracker:
             experiment: a key of EXPERIMENTS.
             name: the run's name in the UI.
             params: settings; nested ones get dotted names.
-            tags: by custom `stage`, `case`, `method` and `data_hash`, where they apply.
+            tags: by custom `stage`, `case_name`, `method` and `data_hash`, where they apply.
             reopen: the id of an earlier run to go on with, which keeps its parameters.
         """
         tags = {**self._provenance, "process": _process_tag(os.getpid()), **tags}

@@ -7,6 +7,7 @@ import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import torch
 from filelock import FileLock
@@ -24,17 +25,24 @@ from beamshare.workflow.registry import register
 from beamshare.workflow.tracking import Run, Tracker
 
 
-def train(job: Job, output: Path, export: bool = True, parent_run: str | None = None) -> float:
+class Trial(NamedTuple):
+    """A job's place in a multirun."""
+
+    parent_run: str
+    number: int
+
+
+def train(job: Job, output: Path, export: bool = True, trial: Trial | None = None) -> float:
     """Train, going on from a killed run with the same fingerprint, and return the objective.
 
     Args:
         job: what to train.
         output: the folder for the checkpoint and the ONNX file. It is replaced whole.
         export: whether to write the ONNX file and register it; a sweep's trials skip that.
-        parent_run: the MLflow run of the multirun that this is a trial of.
+        trial: where to nest its run, in a multirun.
     """
-    root, trial = job.workspace.root, parent_run is not None
-    folder = root / "outputs" / "checkpoints" / digest(job.tags["fingerprint"], trial)
+    root = job.workspace.root
+    folder = root / "outputs" / "checkpoints" / digest(job.tags["fingerprint"], bool(trial))
     checkpoint = folder / "last.ckpt"
     if int(os.environ.get("LOCAL_RANK", 0)) > 0:  # Lightning's process for a further device.
         _fit(job, checkpoint, lambda metrics, epoch: None, trial)
@@ -45,7 +53,8 @@ def train(job: Job, output: Path, export: bool = True, parent_run: str | None = 
     # A killed sweep's workers can outlive it. The lock waits for one that has this job.
     with FileLock(folder.with_suffix(".lock")):
         tags = {**job.tags, "stage": "trial" if trial else "train"}
-        if parent_run is not None:
+        if trial is not None:
+            parent_run = trial.parent_run
             tags |= {"mlflow.parentRunId": parent_run, "sweep": parent_run}
             for earlier in tracker.find_runs(
                 "sweeps", sweep=parent_run, fingerprint=tags["fingerprint"]
@@ -54,7 +63,7 @@ def train(job: Job, output: Path, export: bool = True, parent_run: str | None = 
                     return float(earlier.data.metrics["val_objective"])
         if checkpoint.exists():
             tags["resumed"] = "true"
-        name = f"{job.title} trial {output.parent.name}" if trial else job.title
+        name = f"{job.title} trial {trial.number}" if trial else job.title
         with (
             atomic_folder(output) as draft,
             tracker.run("sweeps" if trial else "training", name, job.params, tags) as run,
@@ -73,7 +82,7 @@ def train(job: Job, output: Path, export: bool = True, parent_run: str | None = 
     return scores["val_objective"]
 
 
-def _fit(job: Job, checkpoint: Path, log_epoch: EpochLog, trial: bool) -> AllocatorModule:
+def _fit(job: Job, checkpoint: Path, log_epoch: EpochLog, trial: Trial | None) -> AllocatorModule:
     trainer = job.workspace.settings.trainer
     hardware = (trainer.on_one_device() if trial else trainer).model_dump(exclude={"memory_share"})
     torch.manual_seed(job.settings.seed)
