@@ -4,18 +4,22 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from beamshare.arrays import Array, Mask
-from beamshare.errors import InputError
+from beamshare.arrays import Array, Channels, Mask
+from beamshare.errors import InputError, SampleError
 from beamshare.link.budget import Link
-from beamshare.link.inputs import as_channels, as_shape, show
+from beamshare.link.inputs import as_channels, as_shape, check_demand, show
 from beamshare.link.problem import Problem, precode
 from beamshare.link.rates import measure
+from beamshare.link.threads import run_batch, thread_count, use_threads
 from beamshare.solvers.solution import Allocator, Solution, SolverOptions
 from beamshare.solvers.table import SOLVERS
 
 _DEFAULT_OPTIONS = SolverOptions()
+_PIECE_ENTRIES = 200_000  # Of channels: a piece and its gains stay in the processor's cache.
+_PIECE_NS = 10**9  # Long enough that `run_batch` hands out pieces one at a time.
 
 
 @dataclass
@@ -75,6 +79,8 @@ def allocate(
     except TypeError:  # A value that cannot be hashed.
         link, options = _check_settings.__wrapped__(*settings)
     array = as_channels(channels)
+    if array.size > _PIECE_ENTRIES and isinstance(method, str) and (count := _pieces(array)):
+        return _solve_in_pieces(array, count, demand_mbps, method, link, options)
     problem = precode(array, demand_mbps, link)
     return _measured(problem, _run(problem, method, options), array.ndim == 2)
 
@@ -108,6 +114,47 @@ def solve(
 ) -> Allocation:
     """Run a method on a precoded batch, and measure the rates that it achieves."""
     return _measured(problem, _run(problem, method, options), False)
+
+
+def _pieces(channels: Channels) -> int:
+    """How many pieces to cut a batch into, the same for each thread, or 0 if it is too small."""
+    threads = thread_count()
+    rounds = min(channels.size // _PIECE_ENTRIES, len(channels)) // threads
+    return rounds * threads if rounds > 1 and channels.ndim == 3 else 0
+
+
+def _solve_in_pieces(
+    channels: Channels,
+    count: int,
+    demand_mbps: ArrayLike,
+    method: str,
+    link: Link,
+    options: SolverOptions,
+) -> Allocation:
+    """Take each piece from channels to rates on one thread, so that few gains exist at a time."""
+    shape = samples, users = channels.shape[0], channels.shape[2]
+    demand = check_demand(demand_mbps, samples, users)
+    flags = np.empty(shape, np.bool_), np.empty(shape, np.bool_), np.empty(samples, np.bool_)
+    whole, faults = Allocation(np.empty(shape), np.empty(shape), *flags), list[SampleError]()
+
+    def solve_pieces(start: int, stop: int, scratch: Array) -> None:
+        rows = slice(start * samples // count, stop * samples // count)
+        if any(fault.sample < rows.start for fault in faults):
+            return
+        try:
+            with use_threads(1):
+                wanted = demand[rows] if demand.shape == shape else demand
+                part = solve(precode(channels[rows], wanted, link), method, options)
+        except SampleError as fault:
+            faults.append(SampleError(rows.start + fault.sample, fault.cause))
+        else:
+            for name, values in vars(part).items():
+                getattr(whole, name)[rows] = values
+
+    run_batch(solve_pieces, count, _PIECE_NS, (0,), ())
+    if faults:
+        raise min(faults, key=lambda fault: fault.sample)
+    return whole
 
 
 def _run(problem: Problem, method: str | Allocator, options: SolverOptions) -> Solution:

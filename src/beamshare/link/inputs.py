@@ -81,7 +81,13 @@ def as_demand(demand_mbps: ArrayLike, samples: int, users: int) -> Array:
     demand = np.empty((samples, users))
     if type(demand_mbps) in (float, int) and 0 <= demand_mbps < 1e308:  # type: ignore[operator]
         demand.fill(demand_mbps)
-        return demand
+    else:
+        demand[...] = check_demand(demand_mbps, samples, users)
+    return demand
+
+
+def check_demand(demand_mbps: ArrayLike, samples: int, users: int) -> Array:
+    """Like `as_demand`, but keeping the shape that was given."""
     given = as_floats("demand_mbps", demand_mbps)
     if given.shape not in ((), (users,), (1, users), (samples, users)):
         raise InputError(
@@ -93,8 +99,7 @@ def as_demand(demand_mbps: ArrayLike, samples: int, users: int) -> Array:
         whose = f" of {name_user(index[-1])}" if index else ""
         cause = f"demand_mbps{whose} must be finite and not negative, not {given[index]}"
         raise SampleError(int(index[0]), cause) if len(index) == 2 else InputError(cause)
-    demand[...] = given
-    return demand
+    return given
 
 
 def show(value: Any) -> str:

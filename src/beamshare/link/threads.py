@@ -37,6 +37,11 @@ def use_threads(count: int) -> Iterator[None]:
         _threads.reset(token)
 
 
+def thread_count() -> int:
+    """How many threads a large batch runs on."""
+    return _threads.get() or numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+
+
 def run_batch(
     kernel: Callable[..., Any],
     samples: int,
@@ -71,7 +76,7 @@ def _run_chunks(
     scratch_shape: tuple[int, ...],
     arguments: tuple[Any, ...],
 ) -> Any:
-    threads = _threads.get() or numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+    threads = thread_count()
     even_ns = samples * sample_ns // (threads * _CHUNKS_A_THREAD)
     size = max(1, min(max(even_ns, _SHORTEST_CHUNK_NS), _LONGEST_CHUNK_NS) // sample_ns)
     size -= size % LANES if size > LANES else 0
