@@ -29,7 +29,7 @@ def compare_jointopt(samples: int = 35_000, rounds: int = 15) -> Iterator[Row]:
         yield Row(name, own_s, "vectorised NumPy", peer_s, agreement)
 
 
-def compare_threads(samples: int = 350_000, rounds: int = 7) -> Iterator[Row]:
+def compare_threads(samples: int = 350_000, rounds: int = 15) -> Iterator[Row]:
     channels = draw_channels(samples)
 
     def on(threads: int, batch: Channels, method: str) -> Array:

@@ -55,7 +55,7 @@ def race_calls(
     tolerance: float,
 ) -> Iterator[Row]:
     """Time one call a sample, in alternating blocks. Yields the median and the 99th percentile."""
-    block = 100
+    block = 1000  # Long, or the first calls after each switch would be the 99th percentile.
     times, answers = np.empty((2, len(channels))), np.empty((2, len(channels), channels.shape[2]))
     own(channels[0]), peer(channels[0])
     for first in range(0, len(channels), block):

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import beamshare
 from beamshare import InputError, allocate, allocation, guard
+from beamshare.link.threads import use_threads
 from beamshare.solvers.table import SOLVERS
 from tests.solvers.cases import PRECODERS, random_problem
 
@@ -48,6 +49,25 @@ def test_noise_and_bandwidth_are_applied_once(precoder):
     )
     assert_allclose(raw.power_w, plain.power_w, atol=1e-6)
     assert_allclose(raw.rate_mbps, plain.rate_mbps / 4, atol=1e-6)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("rows", [(0, 0), 0, slice(1), slice(None)])
+def test_a_batch_solved_in_pieces_gives_the_same_bits(monkeypatch, threads, rows):
+    problem = random_problem("rzf", 101)
+    expected = allocate(problem.channels, problem.demand_mbps[rows])
+    monkeypatch.setattr(allocation, "_PIECE_ENTRIES", 300)
+    with use_threads(threads):
+        actual = allocate(problem.channels, problem.demand_mbps[rows])
+    for name, values in vars(expected).items():
+        assert_array_equal(getattr(actual, name), values, strict=True)
+
+
+def test_a_batch_solved_in_pieces_names_its_first_bad_sample():
+    channels = random_problem("rzf", 40_000).channels
+    channels[[19_999, 20_000, 39_000], 2, 3] = np.nan
+    with use_threads(2), pytest.raises(InputError, match=r"^sample 19999: .* NaN"):
+        allocate(channels, 500, "jointopt")
 
 
 def read_only(array):
