@@ -74,6 +74,12 @@ def test_a_diverged_training_says_so(root, tmp_path):
         train(job_for(root, "mlp.learning_rate=1e30"), tmp_path / "a", export=False)
 
 
+@pytest.mark.skipif(torch.accelerator.is_available(), reason="needs a machine without a GPU")
+def test_a_missing_gpu_is_named(root, tmp_path):
+    with pytest.raises(InputError, match=r"setting trainer: .*gpu"):
+        train(job_for(root, "trainer.accelerator=gpu"), tmp_path / "a", export=False)
+
+
 def test_tuned_takes_the_sweeps_best_settings(root):
     with pytest.raises(InputError, match="dvc repro sweep"):
         job_for(root, "model=tuned")

@@ -53,12 +53,13 @@ def _train(config: DictConfig, named_output: str | None) -> float:
     )
     if named_output is not None:
         output = replaceable(root / named_output, "training.json")
-    from beamshare.workflow.train import Trial, train  # Torch loads only where training happens.
+    # Torch loads only where training happens.
+    from beamshare.workflow.train import Trial, is_further_device, train
 
     trial = None
     if config.parent_run is not None:
         trial = Trial(config.parent_run, config.first_trial + int(HydraConfig.get().job.num))
     objective = train(job, output, config.export, trial)
-    if named_output is None and config.export:
+    if named_output is None and config.export and not is_further_device():
         print(f"{job.title}: validation objective {objective:.4f}; the model is in {output}")
     return objective

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import torch
 from filelock import FileLock
+from pytorch_lightning.utilities.exceptions import MisconfigurationException
 
 from beamshare.errors import InputError
 from beamshare.files.atomic import atomic_folder
@@ -44,7 +45,7 @@ def train(job: Job, output: Path, export: bool = True, trial: Trial | None = Non
     root = job.workspace.root
     folder = root / "outputs" / "checkpoints" / digest(job.tags["fingerprint"], bool(trial))
     checkpoint = folder / "last.ckpt"
-    if int(os.environ.get("LOCAL_RANK", 0)) > 0:  # Lightning's process for a further device.
+    if is_further_device():
         _fit(job, checkpoint, lambda metrics, epoch: None, trial)
         return float("nan")
 
@@ -82,13 +83,21 @@ def train(job: Job, output: Path, export: bool = True, trial: Trial | None = Non
     return scores["val_objective"]
 
 
+def is_further_device() -> bool:
+    """Whether Lightning started this process for a second or later device. It writes nothing."""
+    return int(os.environ.get("LOCAL_RANK", 0)) > 0
+
+
 def _fit(job: Job, checkpoint: Path, log_epoch: EpochLog, trial: Trial | None) -> AllocatorModule:
     trainer = job.workspace.settings.trainer
     hardware = (trainer.on_one_device() if trial else trainer).model_dump(exclude={"memory_share"})
     torch.manual_seed(job.settings.seed)
     module: AllocatorModule
     with LESSONS[job.family](job) as (module, batches):
-        fit(module, batches, job.settings.epochs, checkpoint, log_epoch, **hardware)
+        try:
+            fit(module, batches, job.settings.epochs, checkpoint, log_epoch, **hardware)
+        except MisconfigurationException as error:
+            raise InputError(f"setting trainer: {' '.join(str(error).split())}") from None
     return module
 
 
