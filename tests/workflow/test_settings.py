@@ -30,6 +30,7 @@ NAN = float("nan")
         ("cases.rzf_250.demand_mbps", [1, 2], "each of the 7 users"),
         ("cases.rzf_250.demand_mbps", "inputs/none.csv", "does not exist"),
         ("cases", {"a`b`": {"precoder": "zf", "demand_mbps": 1}}, "a case's name"),
+        ("cases", {250: {"precoder": "zf", "demand_mbps": 1}}, "quote it"),
         ("cases", {"../a": {"precoder": "zf", "demand_mbps": 1}}, "a case's name"),
         ("channel_file.path", "params.yaml", "must be under inputs/"),
         ("scenario.pattern.path", "inputs/../conf", "must be under inputs/"),

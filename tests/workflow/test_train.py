@@ -80,6 +80,14 @@ def test_a_missing_gpu_is_named(root, tmp_path):
         train(job_for(root, "trainer.accelerator=gpu"), tmp_path / "a", export=False)
 
 
+def test_a_temporary_dvc_experiment_logs_to_the_original_store(root):
+    copy = root / ".dvc/tmp/exps/standalone/tmp1"
+    copy.mkdir(parents=True)
+    with Tracker(copy).run("training", "x", {}, {"who": "copy"}):
+        pass
+    assert len(mlflow_runs(root, who="copy")) == 1
+
+
 def test_tuned_takes_the_sweeps_best_settings(root):
     with pytest.raises(InputError, match="dvc repro sweep"):
         job_for(root, "model=tuned")

@@ -6,12 +6,11 @@ from pathlib import Path
 
 import mlflow
 import numpy as np
-from filelock import FileLock
 from mlflow.models import ModelSignature
 from mlflow.types import ParamSchema, ParamSpec, Schema, TensorSpec
 
 from beamshare import __version__
-from beamshare.workflow import pyfunc
+from beamshare.workflow import pyfunc, store
 from beamshare.workflow.job import Job
 from beamshare.workflow.tracking import Run, Tracker
 
@@ -42,7 +41,7 @@ def register(tracker: Tracker, run: Run, job: Job, onnx_file: Path, objective: f
     client = tracker.client
     name = "beamshare-" + re.sub(r"[^\w-]", "_", job.case or job.family)
     tags = {key: job.tags[key] for key in ("method", "case_name", "validation_hash")}
-    with FileLock(job.workspace.root / "mlruns" / ".lock"):
+    with store.lock(tracker.root):
         if not client.search_registered_models(f"name = '{name}'"):
             client.create_registered_model(name, description="Maps channels to powers in watts.")
         client.create_model_version(

@@ -201,6 +201,12 @@ def load_settings(path: Path) -> Settings:
 
 def parse_settings(values: Mapping[str, Any]) -> Settings:
     """Check plain values against the schema."""
+    cases = values.get("cases") if isinstance(values, Mapping) else None
+    for name in cases if isinstance(cases, Mapping) else ():
+        if not isinstance(name, str):
+            raise InputError(
+                f"setting cases.{name}: YAML does not read this name as text; quote it"
+            )
     try:
         # In JSON mode, strict validation still turns lists into tuples and maps into dataclasses.
         return Settings.model_validate_json(json.dumps(values, default=str))

@@ -5,6 +5,7 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+from filelock import FileLock
 from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 
 from beamshare.files.atomic import atomic_file
@@ -18,8 +19,20 @@ PATH_COLUMNS = (
 )
 
 
+def folder(root: Path) -> Path:
+    """The pipeline's mlruns/. The copy that `dvc exp run --temp` makes uses the original's."""
+    original = root.as_posix().partition("/.dvc/tmp/exps/")[0]
+    return Path(original) / "mlruns"
+
+
+def lock(root: Path) -> FileLock:
+    """Held to create a database, experiment or registered model: two at once would crash."""
+    folder(root).mkdir(exist_ok=True)
+    return FileLock(folder(root) / ".lock")
+
+
 def local_uri(root: Path) -> str:
-    return f"sqlite:///{root / 'mlruns' / 'mlflow.db'}"
+    return f"sqlite:///{folder(root) / 'mlflow.db'}"
 
 
 def tracking_uri(root: Path) -> str:
@@ -28,12 +41,12 @@ def tracking_uri(root: Path) -> str:
 
 
 def artifact_root(root: Path) -> str:
-    return (root / "mlruns" / "artifacts").as_uri() + "/"
+    return (folder(root) / "artifacts").as_uri() + "/"
 
 
 def prepare(root: Path) -> None:
     """Create the database, or repair its paths."""
-    database = root / "mlruns" / "mlflow.db"
+    database = folder(root) / "mlflow.db"
     if database.exists():
         _repair_paths(database, artifact_root(root))
         return

@@ -7,7 +7,6 @@ from threading import Event, Thread
 from typing import Any
 
 import optuna
-from filelock import FileLock
 from omegaconf import DictConfig, OmegaConf
 from optuna.exceptions import ExperimentalWarning
 from optuna.samplers import BaseSampler, TPESampler
@@ -15,6 +14,7 @@ from optuna.trial import FrozenTrial, TrialState
 from sqlalchemy.exc import SQLAlchemyError
 
 from beamshare.errors import ServiceError
+from beamshare.workflow import store
 from beamshare.workflow.console import progress
 from beamshare.workflow.job import Job, digest
 from beamshare.workflow.overrides import listed_values, search_space, swept_overrides
@@ -53,14 +53,14 @@ def open_study(job: Job, config: DictConfig) -> optuna.Study:
     them starts a new one.
     """
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    sweeper, store = config.hydra.sweeper, job.workspace.root / "mlruns"
+    sweeper, root = config.hydra.sweeper, job.workspace.root
     sampler = OmegaConf.to_container(sweeper.sampler, resolve=True)
     identity = digest(job.tags["fingerprint"], search_space(config), sampler)
     sweeper.study_name = sweeper.study_name or f"{job.title} {identity}"
-    sweeper.storage = sweeper.storage or f"sqlite:///{store / 'optuna.db'}"
+    sweeper.storage = sweeper.storage or f"sqlite:///{store.folder(root) / 'optuna.db'}"
     sweeper.direction = "maximize"
     try:
-        with FileLock(store / ".lock"):
+        with store.lock(root):
             storage = optuna.storages.RDBStorage(sweeper.storage)
             study = optuna.create_study(
                 storage=storage,

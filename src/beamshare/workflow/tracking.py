@@ -13,7 +13,6 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import psutil
-from filelock import FileLock
 from mlflow import MlflowClient
 from mlflow.entities import Metric, Param, RunTag
 from mlflow.exceptions import MlflowException
@@ -58,9 +57,7 @@ class Tracker:
     def __init__(self, root: Path) -> None:
         self.root = root
         self.uri = store.tracking_uri(root)
-        (root / "mlruns").mkdir(exist_ok=True)
-        # Two processes that create the database at once crash.
-        with self._reachable(), FileLock(root / "mlruns" / ".lock"):
+        with self._reachable(), store.lock(root):
             if self.uri == store.local_uri(root):
                 store.prepare(root)
             self.client = MlflowClient(self.uri, self.uri)
