@@ -137,6 +137,21 @@ def test_the_graph_keeps_its_promises_on_hostile_channels(graph, precoder, sampl
     assert result.admitted.mean() > 0.2
 
 
+@pytest.mark.parametrize("precoder", ["zf", "rzf", "mrt"])
+def test_no_network_beats_optimal_in_any_sample(mlp, graph, precoder):
+    channels = random_channels(8, 500)
+    demand = np.random.default_rng(8).uniform(0, 2500, (500, 3))
+    best = beamshare.allocate(channels, demand, "optimal", precoder)
+    for path, guard in ((mlp[1], False), (mlp[1], True), (graph[1], True)):
+        with warnings.catch_warnings(action="ignore", category=beamshare.ConditionsWarning):
+            other = beamshare.allocate(
+                channels, demand, beamshare.load_model(path, guard), precoder
+            )
+        lead = best.satisfied.sum(axis=1) - other.satisfied.sum(axis=1)
+        assert (lead >= 0).all()
+        assert (other.rate_mbps.sum(axis=1) <= 1.001 * best.rate_mbps.sum(axis=1))[lead == 0].all()
+
+
 def test_a_model_pickles_for_other_processes(graph):
     model, channels = beamshare.load_model(graph[1]), random_channels(7)
     results = [

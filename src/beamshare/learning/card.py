@@ -43,8 +43,8 @@ class Conditions:
             other = np.abs(problem.demand_mbps - trained) > TOLERANCE * trained
             if other.any():
                 sample, user = np.unravel_index(other.argmax(), other.shape)
-                given = problem.demand_mbps[sample, user]
-                found.append(f"demand {trained[user]:g} Mbps (given {given:g})")
+                asked = problem.demand_mbps[sample, user]
+                found.append(f"demand {trained[user]:g} Mbps (given {asked:g})")
         for name, unit, own, given in (
             ("budget", "W", self.max_power_w, link.max_power_w),
             ("bandwidth", "MHz", self.bandwidth_mhz, link.bandwidth_mhz),
