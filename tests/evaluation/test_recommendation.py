@@ -3,6 +3,8 @@ import pytest
 from beamshare.evaluation.recommendation import recommend
 from tests.evaluation.samples import made_up, measured
 
+SLOW_OPTIMAL = measured(95.0, 4400.0, call_us=1000.0)
+
 
 def curve(**satisfied):
     about = {"precoder": "rzf", "demand_mbps": 800}
@@ -21,28 +23,36 @@ def verdict(results, method):
 @pytest.mark.parametrize(
     ("greedy", "expected"),
     [
-        (measured(94.8, 4390.0, call_us=20.0), "greedy"),
-        (measured(94.8, 4390.0, call_us=45.0), "optimal"),
-        (measured(94.0, 4600.0, call_us=20.0), "optimal"),
-        (measured(95.0, 4300.0, call_us=20.0), "optimal"),
-        (measured(95.0, 4400.0, call_us=20.0, broken=1), "optimal"),
+        (measured(94.8, 4390.0, call_us=400.0), "greedy"),
+        (measured(94.8, 4390.0, call_us=700.0), "optimal"),
+        (measured(94.0, 4600.0, call_us=400.0), "optimal"),
+        (measured(95.0, 4300.0, call_us=400.0), "optimal"),
+        (measured(95.0, 4400.0, call_us=400.0, broken=1), "optimal"),
     ],
     ids=["as good and faster", "barely faster", "fewer users", "less rate", "breaks a promise"],
 )
 def test_the_best_gives_way_only_to_an_equal_that_is_clearly_faster(greedy, expected):
-    assert recommend(made_up(greedy=greedy)).method == expected
+    assert recommend(made_up(greedy=greedy, optimal=SLOW_OPTIMAL)).method == expected
+
+
+def test_a_few_microseconds_a_call_are_not_worth_any_quality():
+    assert recommend(made_up(greedy=measured(94.8, 4390.0, call_us=5.0))).method == "optimal"
 
 
 def test_a_method_that_falls_behind_at_a_higher_demand_is_not_chosen():
-    greedy = measured(95.0, 4400.0, call_us=20.0)
+    greedy = measured(95.0, 4400.0, call_us=400.0)
     close, behind = ({"curves": curve(optimal=85.0, greedy=share)} for share in (84.8, 80.0))
-    assert recommend(made_up(greedy=greedy, tables=close)).method == "greedy"
-    assert recommend(made_up(greedy=greedy, tables=behind)).method == "optimal"
+    assert recommend(made_up(greedy=greedy, optimal=SLOW_OPTIMAL, tables=close)).method == "greedy"
+    assert (
+        recommend(made_up(greedy=greedy, optimal=SLOW_OPTIMAL, tables=behind)).method == "optimal"
+    )
 
 
 def test_a_method_that_was_not_tried_at_every_demand_is_not_chosen():
     tables = {"curves": curve(optimal=85.0)}
-    results = made_up(mlp_guarded=measured(95.0, 4400.0, call_us=5.0), tables=tables)
+    results = made_up(
+        optimal=SLOW_OPTIMAL, mlp_guarded=measured(95.0, 4400.0, call_us=5.0), tables=tables
+    )
     assert recommend(results).method == "optimal"
 
 

@@ -14,6 +14,8 @@ SATISFACTION_TOLERANCE_PTS = 0.5
 RATE_TOLERANCE_PCT = 0.5
 CLEARLY_FASTER = 2.0
 """A smaller ratio between run times may be noise, and is not worth any quality."""
+WORTH_SAVING_US = 250.0
+"""Nor is a smaller saving on one call: the paper counts milliseconds as real time."""
 
 _USES = {"call_us": "one call", "batch_us": "a batch"}
 
@@ -82,6 +84,8 @@ class Evidence:
             and self.matches(method, best)
         ]
         fastest = min(rivals, key=lambda method: self.mean(method, time))
+        if time == "call_us" and self.mean(best, time) - self.mean(fastest, time) < WORTH_SAVING_US:
+            return best
         return fastest if self.speed_up(fastest, best, time) >= CLEARLY_FASTER else best
 
     def speed_up(self, method: str, rival: str, time: str) -> float:
@@ -111,7 +115,7 @@ def recommend(results: Results) -> Recommendation:
         f"{duration(evidence.mean(method, 'call_us'))}. "
         f"Broken promises: {evidence.broken(method)}.",
         *_beside_the_papers_method(method, evidence, results.table("curves")),
-        "No method that is as good is clearly faster for one call."
+        "No method that is as good saves enough time on one call to be worth its loss."
         if method == best
         else f"It is {evidence.speed_up(method, best, 'call_us'):.1f}× as fast as the best method "
         f"for one call, at {evidence.difference(method, best)}.",
