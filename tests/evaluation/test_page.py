@@ -38,7 +38,8 @@ def test_markup_in_a_case_name_is_text():
 
 
 def test_the_page_follows_the_measurements():
-    page = Page(made_up(jointopt=measured(91.0, 4135.08), greedy=measured(95, 4400, call_us=7.0)))
+    fast, slow = (measured(95, 4400, call_us=time_us) for time_us in (7.0, 700.0))
+    page = Page(made_up(jointopt=measured(91.0, 4135.08), greedy=fast, optimal=slow))
     for words in ("Deploy greedy", "4135", "4054", "+2.0 %", "92.14", "−1.14", "17.4 ms"):
         assert words in page.text
 
