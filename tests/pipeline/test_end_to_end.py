@@ -17,7 +17,10 @@ from tests.workspaces import mlflow_runs, run, set_params, small_workspace
 pytestmark = pytest.mark.xdist_group("end_to_end")
 
 CASE = "<b>rzf</b> & co"
-CHANGES = {"cases": {CASE: {"precoder": "rzf", "demand_mbps": 650}}}
+CHANGES = {
+    "cases": {CASE: {"precoder": "rzf", "demand_mbps": 650}},
+    "mlp.learning_rate": 0.03,  # Outside the usual search interval.
+}
 SOLVERS = {"equal", "sumopt", "satisset", "jointopt", "general", "greedy", "optimal"}
 METHODS = SOLVERS | {"equal_guarded", "mlp", "tuned", "mlp_guarded", "graph"}
 
@@ -78,6 +81,8 @@ def test_dvc_shows_metrics_and_plots(folder):
 def test_tuned_repeats_the_best_trial_and_is_no_worse_than_mlp(folder):
     mlp, tuned = (read_json(folder / f"models/{n}_{CASE}/training.json") for n in ("mlp", "tuned"))
     best = read_json(folder / f"reports/sweeps/{CASE}/best.json")
+    trials = [trial.data.metrics["val_objective"] for trial in mlflow_runs(folder, stage="trial")]
+    assert mlp["val_objective"] in trials
     assert tuned["val_objective"] == best["val_objective"] >= mlp["val_objective"]
 
 

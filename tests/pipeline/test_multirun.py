@@ -62,6 +62,10 @@ def test_a_longer_sweep_keeps_its_trials_and_repeats_none(folder, search):
     assert sorted(name.split()[-1] for name in names) == list("01234")
     assert sweep.data.metrics["best_objective"] == study.best_value
 
+    run(folder, f"{TRAIN} -m search={search} launcher=joblib sweep.trials=1 output=reports/short")
+    best = json.loads((folder / "reports/short/best.json").read_text())
+    assert (best["trials"], best["val_objective"]) == (1, study.trials[0].value)
+
 
 @pytest.mark.slow
 def test_a_sweep_with_a_tracking_server_and_a_shared_storage(folder, tmp_path):

@@ -24,6 +24,7 @@ NAN = float("nan")
         ("data.train_samples", True, "data.train_samples"),
         ("data", {"seed": 0}, "data.train_samples: is missing"),
         ("label.method", "best", "label.method: must be one of"),
+        ("sweep.launcher", "ray", "sweep.launcher"),
         ("cases", {}, "cases"),
         ("cases.rzf_250.precoder", "mmse", "cases.rzf_250.precoder"),
         ("cases.rzf_250.demand_mbps", -5, "cases.rzf_250.demand_mbps"),

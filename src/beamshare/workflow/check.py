@@ -1,5 +1,6 @@
 """The check stage: every setting is tried before any work starts."""
 
+from beamshare.errors import InputError
 from beamshare.extras import require_extra
 from beamshare.files.atomic import write_text
 from beamshare.files.demands import read_demands
@@ -28,6 +29,8 @@ def check(workspace: Workspace) -> None:
             demands = read_demands(workspace.root / case.demand_mbps, users)
             tell(demands.description, warnings=demands.warnings)
     scaling_samplers(settings)
+    if not (workspace.root / "conf" / "launcher" / f"{settings.sweep.launcher}.yaml").exists():
+        raise InputError(f"setting sweep.launcher: conf/launcher/ has no {settings.sweep.launcher}")
     if settings.engine.name == "dask":
         require_extra("cluster", "engine.name: dask", "distributed")
     write_text(workspace.data / "checked.txt", "The settings passed their checks.\n")

@@ -8,7 +8,7 @@ from pathlib import Path
 import hydra
 from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from beamshare.errors import InputError
@@ -18,6 +18,13 @@ from beamshare.workflow.stage import plain_errors
 
 ROOT_VARIABLE = "BEAMSHARE_ROOT"
 """How conf/config.yaml finds params.yaml and outputs/, from any working directory."""
+
+# For conf/search/: a logarithmic interval, widened if need be to hold the untuned value.
+OmegaConf.register_new_resolver(
+    "log_interval",
+    lambda *values: f"tag(log, interval({float(min(values))}, {float(max(values))}))",
+    replace=True,
+)
 
 
 def run_hydra(root: Path, arguments: Sequence[str]) -> None:

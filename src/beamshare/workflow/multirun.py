@@ -60,7 +60,7 @@ def _grid_parent(job: Job, config: DictConfig) -> Iterator[str]:
 
 @contextmanager
 def _optuna_parent(job: Job, config: DictConfig) -> Iterator[str]:
-    from beamshare.workflow.study import finished_trials, open_study, trial_progress
+    from beamshare.workflow.study import finished_trials, first_trials, open_study, trial_progress
     from beamshare.workflow.sweep_summary import write_summary
     from beamshare.workflow.tracking import Tracker
 
@@ -71,6 +71,7 @@ def _optuna_parent(job: Job, config: DictConfig) -> Iterator[str]:
     if config.output is not None:
         output = replaceable(root / config.output, "best.json")
     tracker = Tracker(root)
+    wanted = config.hydra.sweeper.n_trials
     study = open_study(job, config)
     config.hydra.overrides.task.append(f"first_trial={finished_trials(study)}")
     tags = {key: job.tags[key] for key in ("method", "case_name", "data_hash")}
@@ -80,6 +81,7 @@ def _optuna_parent(job: Job, config: DictConfig) -> Iterator[str]:
     with tracker.run("sweeps", name, {**job.conditions, "search": space}, tags, reopen) as run:
         with trial_progress(study, name, config.hydra.sweeper.n_trials):
             yield run.id
+        study = first_trials(study, wanted)
         write_summary(study, run, output)
     if config.output is None:
         print(f"{name}: best validation objective {study.best_value:.4f}; see {output}")

@@ -55,7 +55,7 @@ def open_study(job: Job, config: DictConfig) -> optuna.Study:
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     sweeper, root = config.hydra.sweeper, job.workspace.root
     sampler = OmegaConf.to_container(sweeper.sampler, resolve=True)
-    identity = digest(job.tags["fingerprint"], search_space(config), sampler)
+    identity = digest(job.tags["fingerprint"], search_space(config), sampler, sweeper.n_jobs)
     sweeper.study_name = sweeper.study_name or f"{job.title} {identity}"
     sweeper.storage = sweeper.storage or f"sqlite:///{store.folder(root) / 'optuna.db'}"
     sweeper.direction = "maximize"
@@ -104,6 +104,13 @@ def trial_progress(study: optuna.Study, title: str, remaining: int) -> Iterator[
             thread.join()
 
 
+def first_trials(study: optuna.Study, count: int) -> optuna.Study:
+    """A copy of the first finished trials: a short sweep must not borrow from a longer one."""
+    copy = optuna.create_study(direction="maximize")
+    copy.add_trials(study.get_trials(states=[TrialState.COMPLETE])[:count])
+    return copy
+
+
 def finished_trials(study: optuna.Study) -> int:
     return len(study.get_trials(deepcopy=False, states=[TrialState.COMPLETE]))
 
@@ -114,7 +121,8 @@ def _untuned(config: DictConfig) -> dict[str, Any]:
     for key, override in swept_overrides(config).items():
         value = OmegaConf.select(config, key)
         if override.is_interval_sweep():
-            if isinstance(value, int | float):
+            bounds = override.value()
+            if isinstance(value, int | float) and bounds.start <= value <= bounds.end:
                 params[key] = value
         elif same := [raw for raw, parsed in listed_values(override) if parsed == value]:
             params[key] = same[0]

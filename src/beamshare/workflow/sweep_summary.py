@@ -8,7 +8,6 @@ from pathlib import Path
 import optuna
 from matplotlib.figure import Figure
 from optuna.importance import FanovaImportanceEvaluator, get_param_importances
-from optuna.trial import TrialState
 
 from beamshare.files.atomic import atomic_folder
 from beamshare.workflow.overrides import parse_value
@@ -18,8 +17,8 @@ FORMAT_VERSION = 1
 
 
 def write_summary(study: optuna.Study, run: Run, output: Path) -> None:
-    """Write best.json, trials.csv and summary.png, and log them to the sweep's run."""
-    trials, best = study.get_trials(states=[TrialState.COMPLETE]), study.best_trial
+    """Write best.json, trials.csv and summary.png of finished trials, and log them to the run."""
+    trials, best = study.trials, study.best_trial
     values = {trial.number: trial.values[0] for trial in trials}
     importances = _importances(study) if len(set(values.values())) > 1 else {}
     summary = {
@@ -30,7 +29,7 @@ def write_summary(study: optuna.Study, run: Run, output: Path) -> None:
         "settings": {key: parse_value(raw) for key, raw in best.params.items()},
         "importances": importances,
     }
-    table = study.trials_dataframe(("number", "state", "value", "params"))
+    table = study.trials_dataframe(("number", "value", "params"))
     table = table.rename(columns=lambda name: name.removeprefix("params_"))
     with atomic_folder(output) as draft:
         (draft / "best.json").write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
