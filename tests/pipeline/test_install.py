@@ -28,7 +28,7 @@ def repository(tmp_path):
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_the_light_install_allocates_and_the_extra_trains(repository, tmp_path, source):
-    url = f"git+{repository.as_uri()}"
+    url = f"git+file://localhost{repository}"  # Older pip refuses a named URL with no host.
     if source == "wheel":
         run(repository, f"python -m build --outdir '{tmp_path}/dist'")
         url = next(tmp_path.glob("dist/*.whl")).as_uri()
