@@ -68,6 +68,7 @@ def _optuna_parent(job: Job, config: DictConfig) -> Iterator[str]:
     if not space:
         raise InputError("an Optuna sweep needs a search space, such as search=mlp")
     output = Path(config.hydra.sweep.dir) / "summary"
+    output.parent.mkdir(parents=True, exist_ok=True)  # With no trial left to run, Hydra does not.
     if config.output is not None:
         output = replaceable(root / config.output, "best.json")
     tracker = Tracker(root)
