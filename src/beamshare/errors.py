@@ -23,3 +23,8 @@ class ConditionsWarning(UserWarning):
 
 class ServiceError(RuntimeError):
     """A server or a store that the pipeline needs cannot be used. The message is one line."""
+
+
+def one_line(error: BaseException) -> str:
+    """Another library's message, on one line, to quote in one of ours."""
+    return " ".join(str(error).split())

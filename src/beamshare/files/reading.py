@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from beamshare.errors import InputError
+from beamshare.errors import InputError, one_line
 from beamshare.files.cells import printable
 
 
@@ -40,5 +40,5 @@ def parsing(path: Path, kind: str) -> Iterator[None]:
     except MemoryError:
         raise InputError(f"{path}: there is not enough memory to read it") from None
     except Exception as error:
-        detail = printable(" ".join(str(error).split())[:160]) or type(error).__name__
+        detail = printable(one_line(error)[:160]) or type(error).__name__
         raise InputError(f"{path}: the {kind} file is cut off or damaged ({detail})") from error

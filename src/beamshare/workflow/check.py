@@ -1,10 +1,10 @@
 """The check stage: every setting is tried before any work starts."""
 
 from beamshare.errors import InputError
-from beamshare.extras import require_extra
 from beamshare.files.atomic import write_text
 from beamshare.files.demands import read_demands
 from beamshare.workflow.console import tell
+from beamshare.workflow.engine import check_installed
 from beamshare.workflow.generate import open_channel_file
 from beamshare.workflow.scaling import scaling_samplers
 from beamshare.workflow.workspace import Workspace
@@ -31,6 +31,5 @@ def check(workspace: Workspace) -> None:
     scaling_samplers(settings)
     if not (workspace.root / "conf" / "launcher" / f"{settings.sweep.launcher}.yaml").exists():
         raise InputError(f"setting sweep.launcher: conf/launcher/ has no {settings.sweep.launcher}")
-    if settings.engine.name == "dask":
-        require_extra("cluster", "engine.name: dask", "distributed")
+    check_installed(settings.engine)
     write_text(workspace.data / "checked.txt", "The settings passed their checks.\n")

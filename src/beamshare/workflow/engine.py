@@ -68,13 +68,19 @@ class Engine:
             yield results()
 
 
+def check_installed(settings: EngineSettings) -> None:
+    """Stop, naming the extra, if the engine that the settings name is not installed."""
+    if settings.name == "dask":
+        require_extra("cluster", "engine.name: dask", "distributed")
+
+
 @contextmanager
 def open_engine(settings: EngineSettings) -> Iterator[Engine]:
     """Start or join the engine that the settings name."""
+    check_installed(settings)
     if settings.name == "inprocess":
         yield Engine(settings.chunk_samples)
         return
-    require_extra("cluster", "engine.name: dask", "distributed")
     from distributed import Client, LocalCluster
 
     with ExitStack() as stack:

@@ -11,7 +11,7 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from beamshare.errors import InputError
+from beamshare.errors import InputError, one_line
 from beamshare.workflow.job import Job, replaceable
 from beamshare.workflow.multirun import open_multiruns
 from beamshare.workflow.stage import plain_errors
@@ -35,7 +35,7 @@ def run_hydra(root: Path, arguments: Sequence[str]) -> None:
         with open_multiruns():
             hydra.main(str(root / "conf"), "config", version_base="1.3")(_task)()
     except (HydraException, OmegaConfBaseException) as error:
-        raise InputError(" ".join(str(error).split())) from error
+        raise InputError(one_line(error)) from error
 
 
 def compose(root: Path, overrides: Sequence[str]) -> DictConfig:
@@ -54,10 +54,8 @@ def _task(config: DictConfig) -> float:
 
 def _train(config: DictConfig, named_output: str | None) -> float:
     root = Path(os.environ[ROOT_VARIABLE])
-    job, output = (
-        Job.from_config(root, config),
-        Path(HydraConfig.get().runtime.output_dir) / "model",
-    )
+    job = Job.from_config(root, config)
+    output = Path(HydraConfig.get().runtime.output_dir) / "model"
     if named_output is not None:
         output = replaceable(root / named_output, "training.json")
     # Torch loads only where training happens.

@@ -92,6 +92,11 @@ class Job:
         return workspace.channels("train") if self.case is None else workspace.normalised(self.case)
 
     @cached_property
+    def _about_labels(self) -> dict[str, Any]:
+        with open_dataset(self.data, "normalised") as file:
+            return dict(file.attrs)
+
+    @cached_property
     def conditions(self) -> dict[str, Any]:
         """What the model is for. Models with the same ones have comparable validation scores."""
         settings = self.workspace.settings
@@ -101,8 +106,7 @@ class Job:
                 "training_rows": self.workspace.training_rows,
                 "graph": settings.graph.model_dump(include={"precoders", "max_demand_mbps"}),
             }
-        with open_dataset(self.data, "normalised") as file:
-            about = dict(file.attrs)
+        about = self._about_labels
         demands = about["demand_mbps"].tolist()
         return {
             "precoder": about["precoder"],
@@ -121,8 +125,7 @@ class Job:
         if extra:
             params["network_arguments"] = extra
         if self.case is not None:
-            with open_dataset(self.data, "normalised") as file:
-                params["label"] = {"method": file.attrs["method"]}
+            params["label"] = {"method": self._about_labels["method"]}
         return params
 
     @cached_property

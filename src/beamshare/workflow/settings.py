@@ -12,7 +12,7 @@ from omegaconf.errors import OmegaConfBaseException
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
 from beamshare.channel.scenario import Scenario
-from beamshare.errors import InputError
+from beamshare.errors import InputError, one_line
 from beamshare.link.precoders import PRECODERS
 from beamshare.solvers.solution import SolverOptions
 from beamshare.solvers.table import SOLVERS
@@ -195,7 +195,7 @@ def load_settings(path: Path) -> Settings:
     try:
         values: Any = OmegaConf.to_container(OmegaConf.load(path), resolve=True)
     except (OSError, UnicodeError, yaml.YAMLError, OmegaConfBaseException) as error:
-        raise InputError(f"{path.name}: {' '.join(str(error).split())}") from None
+        raise InputError(f"{path.name}: {one_line(error)}") from None
     return parse_settings(values)
 
 

@@ -13,7 +13,7 @@ from optuna.samplers import BaseSampler, TPESampler
 from optuna.trial import FrozenTrial, TrialState
 from sqlalchemy.exc import SQLAlchemyError
 
-from beamshare.errors import ServiceError
+from beamshare.errors import ServiceError, one_line
 from beamshare.workflow import store
 from beamshare.workflow.console import progress
 from beamshare.workflow.job import Job, digest
@@ -69,7 +69,7 @@ def open_study(job: Job, config: DictConfig) -> optuna.Study:
                 load_if_exists=True,
             )
     except (SQLAlchemyError, ImportError) as error:
-        cause = " ".join(str(error).split())
+        cause = one_line(error)
         raise ServiceError(f"cannot use the Optuna storage (sweep.storage): {cause}") from error
 
     study_id = storage.get_study_id_from_name(study.study_name)

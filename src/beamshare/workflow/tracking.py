@@ -19,7 +19,7 @@ from mlflow.exceptions import MlflowException
 from sqlalchemy.exc import SQLAlchemyError
 
 from beamshare import __version__
-from beamshare.errors import ServiceError
+from beamshare.errors import ServiceError, one_line
 from beamshare.workflow import store
 
 EXPERIMENTS = {
@@ -141,7 +141,7 @@ class Tracker:
         except (MlflowException, SQLAlchemyError) as error:
             parts = urlsplit(self.uri)  # Leave out any password.
             address = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
-            cause = " ".join(str(error).split())
+            cause = one_line(error)
             if "API request to" in cause and "failed with" in cause and "error code" not in cause:
                 cause = "it does not answer; check MLFLOW_TRACKING_URI"
             raise ServiceError(

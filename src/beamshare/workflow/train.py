@@ -13,7 +13,7 @@ import torch
 from filelock import FileLock
 from pytorch_lightning.utilities.exceptions import MisconfigurationException
 
-from beamshare.errors import InputError
+from beamshare.errors import InputError, one_line
 from beamshare.files.atomic import atomic_folder
 from beamshare.learning.card import FORMAT_VERSION
 from beamshare.learning.export import export_onnx, save_weights
@@ -97,7 +97,7 @@ def _fit(job: Job, checkpoint: Path, log_epoch: EpochLog, trial: Trial | None) -
         try:
             fit(module, batches, job.settings.epochs, checkpoint, log_epoch, **hardware)
         except MisconfigurationException as error:
-            raise InputError(f"setting trainer: {' '.join(str(error).split())}") from None
+            raise InputError(f"setting trainer: {one_line(error)}") from None
     return module
 
 
