@@ -17,25 +17,26 @@ stages:
       - src/beamshare/evaluation/scaling.py
       - src/beamshare/evaluation/studies.py
       - src/beamshare/evaluation/tables.py
-      - src/beamshare/evaluation/tally.py
+      - src/beamshare/evaluation/statistics.py
       - src/beamshare/evaluation/timing.py
       - src/beamshare/extras.py
       - src/beamshare/files
       - src/beamshare/learning/card.py
       - src/beamshare/learning/graph_inputs.py
       - src/beamshare/learning/runtime.py
+      - src/beamshare/compute
       - src/beamshare/link
       - src/beamshare/solvers
-      - src/beamshare/workflow/check.py
-      - src/beamshare/workflow/console.py
-      - src/beamshare/workflow/engine.py
-      - src/beamshare/workflow/evaluate_methods.py
-      - src/beamshare/workflow/generate.py
-      - src/beamshare/workflow/report_data.py
-      - src/beamshare/workflow/scaling.py
-      - src/beamshare/workflow/settings.py
-      - src/beamshare/workflow/stage.py
-      - src/beamshare/workflow/workspace.py
+      - src/beamshare/stages/check.py
+      - src/beamshare/workspace/progress.py
+      - src/beamshare/workspace/engine.py
+      - src/beamshare/stages/scoring/methods.py
+      - src/beamshare/stages/generate.py
+      - src/beamshare/evaluation/result_files.py
+      - src/beamshare/stages/scaling.py
+      - src/beamshare/workspace/settings.py
+      - src/beamshare/workspace/script.py
+      - src/beamshare/workspace/folder.py
     params:
       - params.yaml:
     outs:
@@ -52,14 +53,15 @@ stages:
       - src/beamshare/errors.py
       - src/beamshare/extras.py
       - src/beamshare/files
+      - src/beamshare/compute
       - src/beamshare/link
       - src/beamshare/solvers
-      - src/beamshare/workflow/console.py
-      - src/beamshare/workflow/engine.py
-      - src/beamshare/workflow/generate.py
-      - src/beamshare/workflow/settings.py
-      - src/beamshare/workflow/stage.py
-      - src/beamshare/workflow/workspace.py
+      - src/beamshare/workspace/progress.py
+      - src/beamshare/workspace/engine.py
+      - src/beamshare/stages/generate.py
+      - src/beamshare/workspace/settings.py
+      - src/beamshare/workspace/script.py
+      - src/beamshare/workspace/folder.py
     params: [data, scenario, channel_file]
     outs:
       - data/channels/train.h5: *kept
@@ -79,14 +81,15 @@ stages:
         - src/beamshare/errors.py
         - src/beamshare/extras.py
         - src/beamshare/files
+        - src/beamshare/compute
         - src/beamshare/link
         - src/beamshare/solvers
-        - src/beamshare/workflow/console.py
-        - src/beamshare/workflow/engine.py
-        - src/beamshare/workflow/label.py
-        - src/beamshare/workflow/settings.py
-        - src/beamshare/workflow/stage.py
-        - src/beamshare/workflow/workspace.py
+        - src/beamshare/workspace/progress.py
+        - src/beamshare/workspace/engine.py
+        - src/beamshare/stages/label.py
+        - src/beamshare/workspace/settings.py
+        - src/beamshare/workspace/script.py
+        - src/beamshare/workspace/folder.py
       params: ["cases.${key}", link, solver, label]
       outs:
         - data/labels/${key}.h5: *kept
@@ -105,14 +108,15 @@ stages:
         - src/beamshare/extras.py
         - src/beamshare/files
         - src/beamshare/learning/scaler.py
+        - src/beamshare/compute
         - src/beamshare/link
         - src/beamshare/solvers
-        - src/beamshare/workflow/console.py
-        - src/beamshare/workflow/engine.py
-        - src/beamshare/workflow/normalise.py
-        - src/beamshare/workflow/settings.py
-        - src/beamshare/workflow/stage.py
-        - src/beamshare/workflow/workspace.py
+        - src/beamshare/workspace/progress.py
+        - src/beamshare/workspace/engine.py
+        - src/beamshare/stages/normalise.py
+        - src/beamshare/workspace/settings.py
+        - src/beamshare/workspace/script.py
+        - src/beamshare/workspace/folder.py
       params: [validation]
       outs:
         - data/normalised/${key}.h5: *kept
@@ -136,24 +140,25 @@ stages:
         - src/beamshare/extras.py
         - src/beamshare/files
         - src/beamshare/learning
+        - src/beamshare/compute
         - src/beamshare/link
         - src/beamshare/solvers
-        - src/beamshare/workflow/console.py
-        - src/beamshare/workflow/hydra_app.py
-        - src/beamshare/workflow/job.py
-        - src/beamshare/workflow/lessons.py
-        - src/beamshare/workflow/multirun.py
-        - src/beamshare/workflow/overrides.py
-        - src/beamshare/workflow/pyfunc.py
-        - src/beamshare/workflow/registry.py
-        - src/beamshare/workflow/settings.py
-        - src/beamshare/workflow/stage.py
-        - src/beamshare/workflow/store.py
-        - src/beamshare/workflow/study.py
-        - src/beamshare/workflow/sweep_summary.py
-        - src/beamshare/workflow/tracking.py
-        - src/beamshare/workflow/train.py
-        - src/beamshare/workflow/workspace.py
+        - src/beamshare/workspace/progress.py
+        - src/beamshare/training/hydra_app.py
+        - src/beamshare/training/job.py
+        - src/beamshare/training/families.py
+        - src/beamshare/training/multirun.py
+        - src/beamshare/training/overrides.py
+        - src/beamshare/tracking/pyfunc.py
+        - src/beamshare/tracking/registry.py
+        - src/beamshare/workspace/settings.py
+        - src/beamshare/workspace/script.py
+        - src/beamshare/tracking/store.py
+        - src/beamshare/training/study.py
+        - src/beamshare/training/sweep_summary.py
+        - src/beamshare/tracking/runs.py
+        - src/beamshare/training/train.py
+        - src/beamshare/workspace/folder.py
       params: [mlp, sweep.seed, sweep.trials, sweep.workers]
       outs:
         - reports/sweeps/${key}: *kept
@@ -175,24 +180,25 @@ stages:
         - src/beamshare/extras.py
         - src/beamshare/files
         - src/beamshare/learning
+        - src/beamshare/compute
         - src/beamshare/link
         - src/beamshare/solvers
-        - src/beamshare/workflow/console.py
-        - src/beamshare/workflow/hydra_app.py
-        - src/beamshare/workflow/job.py
-        - src/beamshare/workflow/lessons.py
-        - src/beamshare/workflow/multirun.py
-        - src/beamshare/workflow/overrides.py
-        - src/beamshare/workflow/pyfunc.py
-        - src/beamshare/workflow/registry.py
-        - src/beamshare/workflow/settings.py
-        - src/beamshare/workflow/stage.py
-        - src/beamshare/workflow/store.py
-        - src/beamshare/workflow/study.py
-        - src/beamshare/workflow/sweep_summary.py
-        - src/beamshare/workflow/tracking.py
-        - src/beamshare/workflow/train.py
-        - src/beamshare/workflow/workspace.py
+        - src/beamshare/workspace/progress.py
+        - src/beamshare/training/hydra_app.py
+        - src/beamshare/training/job.py
+        - src/beamshare/training/families.py
+        - src/beamshare/training/multirun.py
+        - src/beamshare/training/overrides.py
+        - src/beamshare/tracking/pyfunc.py
+        - src/beamshare/tracking/registry.py
+        - src/beamshare/workspace/settings.py
+        - src/beamshare/workspace/script.py
+        - src/beamshare/tracking/store.py
+        - src/beamshare/training/study.py
+        - src/beamshare/training/sweep_summary.py
+        - src/beamshare/tracking/runs.py
+        - src/beamshare/training/train.py
+        - src/beamshare/workspace/folder.py
       params: [mlp]
       outs:
         - models/mlp_${key}: *kept
@@ -216,24 +222,25 @@ stages:
         - src/beamshare/extras.py
         - src/beamshare/files
         - src/beamshare/learning
+        - src/beamshare/compute
         - src/beamshare/link
         - src/beamshare/solvers
-        - src/beamshare/workflow/console.py
-        - src/beamshare/workflow/hydra_app.py
-        - src/beamshare/workflow/job.py
-        - src/beamshare/workflow/lessons.py
-        - src/beamshare/workflow/multirun.py
-        - src/beamshare/workflow/overrides.py
-        - src/beamshare/workflow/pyfunc.py
-        - src/beamshare/workflow/registry.py
-        - src/beamshare/workflow/settings.py
-        - src/beamshare/workflow/stage.py
-        - src/beamshare/workflow/store.py
-        - src/beamshare/workflow/study.py
-        - src/beamshare/workflow/sweep_summary.py
-        - src/beamshare/workflow/tracking.py
-        - src/beamshare/workflow/train.py
-        - src/beamshare/workflow/workspace.py
+        - src/beamshare/workspace/progress.py
+        - src/beamshare/training/hydra_app.py
+        - src/beamshare/training/job.py
+        - src/beamshare/training/families.py
+        - src/beamshare/training/multirun.py
+        - src/beamshare/training/overrides.py
+        - src/beamshare/tracking/pyfunc.py
+        - src/beamshare/tracking/registry.py
+        - src/beamshare/workspace/settings.py
+        - src/beamshare/workspace/script.py
+        - src/beamshare/tracking/store.py
+        - src/beamshare/training/study.py
+        - src/beamshare/training/sweep_summary.py
+        - src/beamshare/tracking/runs.py
+        - src/beamshare/training/train.py
+        - src/beamshare/workspace/folder.py
       params: [mlp]
       outs:
         - models/tuned_${key}: *kept
@@ -252,24 +259,25 @@ stages:
       - src/beamshare/extras.py
       - src/beamshare/files
       - src/beamshare/learning
+      - src/beamshare/compute
       - src/beamshare/link
       - src/beamshare/solvers
-      - src/beamshare/workflow/console.py
-      - src/beamshare/workflow/hydra_app.py
-      - src/beamshare/workflow/job.py
-      - src/beamshare/workflow/lessons.py
-      - src/beamshare/workflow/multirun.py
-      - src/beamshare/workflow/overrides.py
-      - src/beamshare/workflow/pyfunc.py
-      - src/beamshare/workflow/registry.py
-      - src/beamshare/workflow/settings.py
-      - src/beamshare/workflow/stage.py
-      - src/beamshare/workflow/store.py
-      - src/beamshare/workflow/study.py
-      - src/beamshare/workflow/sweep_summary.py
-      - src/beamshare/workflow/tracking.py
-      - src/beamshare/workflow/train.py
-      - src/beamshare/workflow/workspace.py
+      - src/beamshare/workspace/progress.py
+      - src/beamshare/training/hydra_app.py
+      - src/beamshare/training/job.py
+      - src/beamshare/training/families.py
+      - src/beamshare/training/multirun.py
+      - src/beamshare/training/overrides.py
+      - src/beamshare/tracking/pyfunc.py
+      - src/beamshare/tracking/registry.py
+      - src/beamshare/workspace/settings.py
+      - src/beamshare/workspace/script.py
+      - src/beamshare/tracking/store.py
+      - src/beamshare/training/study.py
+      - src/beamshare/training/sweep_summary.py
+      - src/beamshare/tracking/runs.py
+      - src/beamshare/training/train.py
+      - src/beamshare/workspace/folder.py
     params: [link, validation, graph]
     outs:
       - models/graph: *kept
@@ -289,29 +297,30 @@ stages:
       - src/beamshare/extras.py
       - src/beamshare/files
       - src/beamshare/learning
+      - src/beamshare/compute
       - src/beamshare/link
       - src/beamshare/solvers
-      - src/beamshare/workflow/console.py
-      - src/beamshare/workflow/engine.py
-      - src/beamshare/workflow/generate.py
-      - src/beamshare/workflow/hydra_app.py
-      - src/beamshare/workflow/job.py
-      - src/beamshare/workflow/label.py
-      - src/beamshare/workflow/lessons.py
-      - src/beamshare/workflow/multirun.py
-      - src/beamshare/workflow/normalise.py
-      - src/beamshare/workflow/overrides.py
-      - src/beamshare/workflow/pyfunc.py
-      - src/beamshare/workflow/registry.py
-      - src/beamshare/workflow/settings.py
-      - src/beamshare/workflow/stage.py
-      - src/beamshare/workflow/store.py
-      - src/beamshare/workflow/study.py
-      - src/beamshare/workflow/sweep_summary.py
-      - src/beamshare/workflow/tracking.py
-      - src/beamshare/workflow/train.py
-      - src/beamshare/workflow/weather.py
-      - src/beamshare/workflow/workspace.py
+      - src/beamshare/workspace/progress.py
+      - src/beamshare/workspace/engine.py
+      - src/beamshare/stages/generate.py
+      - src/beamshare/training/hydra_app.py
+      - src/beamshare/training/job.py
+      - src/beamshare/stages/label.py
+      - src/beamshare/training/families.py
+      - src/beamshare/training/multirun.py
+      - src/beamshare/stages/normalise.py
+      - src/beamshare/training/overrides.py
+      - src/beamshare/tracking/pyfunc.py
+      - src/beamshare/tracking/registry.py
+      - src/beamshare/workspace/settings.py
+      - src/beamshare/workspace/script.py
+      - src/beamshare/tracking/store.py
+      - src/beamshare/training/study.py
+      - src/beamshare/training/sweep_summary.py
+      - src/beamshare/tracking/runs.py
+      - src/beamshare/training/train.py
+      - src/beamshare/stages/weather.py
+      - src/beamshare/workspace/folder.py
     params: [data, scenario, channel_file.path, link, solver, label, validation, mlp, weather_study]
     outs:
       - data/weather: *kept
@@ -335,20 +344,21 @@ stages:
       - src/beamshare/learning/card.py
       - src/beamshare/learning/graph_inputs.py
       - src/beamshare/learning/runtime.py
+      - src/beamshare/compute
       - src/beamshare/link
       - src/beamshare/solvers
-      - src/beamshare/workflow/console.py
-      - src/beamshare/workflow/engine.py
-      - src/beamshare/workflow/evaluate.py
-      - src/beamshare/workflow/evaluate_methods.py
-      - src/beamshare/workflow/evaluate_stream.py
-      - src/beamshare/workflow/evaluate_studies.py
-      - src/beamshare/workflow/report_data.py
-      - src/beamshare/workflow/settings.py
-      - src/beamshare/workflow/stage.py
-      - src/beamshare/workflow/store.py
-      - src/beamshare/workflow/tracking.py
-      - src/beamshare/workflow/workspace.py
+      - src/beamshare/workspace/progress.py
+      - src/beamshare/workspace/engine.py
+      - src/beamshare/stages/evaluate.py
+      - src/beamshare/stages/scoring/methods.py
+      - src/beamshare/stages/scoring/held_out.py
+      - src/beamshare/stages/scoring/figure_data.py
+      - src/beamshare/evaluation/result_files.py
+      - src/beamshare/workspace/settings.py
+      - src/beamshare/workspace/script.py
+      - src/beamshare/tracking/store.py
+      - src/beamshare/tracking/runs.py
+      - src/beamshare/workspace/folder.py
     params: [scenario, channel_file, link, cases, solver, label, weather_study, study, timing]
     outs:
       - reports/data: *kept
@@ -373,15 +383,16 @@ stages:
       - src/beamshare/learning/card.py
       - src/beamshare/learning/graph_inputs.py
       - src/beamshare/learning/runtime.py
+      - src/beamshare/compute
       - src/beamshare/link
       - src/beamshare/solvers
-      - src/beamshare/workflow/console.py
-      - src/beamshare/workflow/evaluate_methods.py
-      - src/beamshare/workflow/report_data.py
-      - src/beamshare/workflow/scaling.py
-      - src/beamshare/workflow/settings.py
-      - src/beamshare/workflow/stage.py
-      - src/beamshare/workflow/workspace.py
+      - src/beamshare/workspace/progress.py
+      - src/beamshare/stages/scoring/methods.py
+      - src/beamshare/evaluation/result_files.py
+      - src/beamshare/stages/scaling.py
+      - src/beamshare/workspace/settings.py
+      - src/beamshare/workspace/script.py
+      - src/beamshare/workspace/folder.py
     params: [data.seed, scenario, link, cases, solver, study.precoders, scaling, timing]
     outs:
       - reports/scaling.csv: *kept
@@ -399,13 +410,14 @@ stages:
       - src/beamshare/evaluation
       - src/beamshare/extras.py
       - src/beamshare/files
-      - src/beamshare/workflow/console.py
-      - src/beamshare/workflow/report.py
-      - src/beamshare/workflow/report_data.py
-      - src/beamshare/workflow/report_table.py
-      - src/beamshare/workflow/stage.py
-      - src/beamshare/workflow/store.py
-      - src/beamshare/workflow/tracking.py
+      - src/beamshare/workspace/progress.py
+      - src/beamshare/report
+      - src/beamshare/stages/report.py
+      - src/beamshare/evaluation/result_files.py
+      - src/beamshare/report/terminal.py
+      - src/beamshare/workspace/script.py
+      - src/beamshare/tracking/store.py
+      - src/beamshare/tracking/runs.py
     outs:
       - reports/index.html: *kept
       - reports/figures: *kept

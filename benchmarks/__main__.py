@@ -7,7 +7,7 @@ from importlib.metadata import version
 
 from threadpoolctl import threadpool_limits
 
-from beamshare.link.threads import use_threads
+from beamshare.compute.threads import use_threads
 
 COMPARISONS = {
     "jointopt": "batch",

@@ -7,8 +7,8 @@ import numpy as np
 
 from beamshare import allocate
 from beamshare.arrays import Array, Channels
-from beamshare.link.threads import use_threads
-from benchmarks.race import Row, draw_channels, race, require, same_rates
+from beamshare.compute.threads import use_threads
+from benchmarks.timing import Row, draw_channels, race, require, same_rates
 from benchmarks.vectorised import jointopt_rates
 
 PEER_CHUNK = 2000  # NumPy is fastest when its temporaries stay in the cache.

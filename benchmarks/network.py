@@ -16,8 +16,8 @@ from beamshare.learning.card import Conditions
 from beamshare.learning.export import export_onnx
 from beamshare.learning.mlp import Mlp, MlpModule
 from beamshare.learning.scaler import MinMaxScaler, stack_magnitudes
-from benchmarks.race import Row, draw_channels, race_calls
 from benchmarks.single import DEMAND_MBPS, checked_demand
+from benchmarks.timing import Row, draw_channels, race_calls
 from tests.solvers import reference
 
 

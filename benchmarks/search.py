@@ -8,7 +8,7 @@ import numpy as np
 
 from beamshare import allocate
 from beamshare.arrays import Array, Channels
-from benchmarks.race import Row, draw_channels, race, require
+from benchmarks.timing import Row, draw_channels, race, require
 from tests.solvers.reference import BUDGET_W, gains, least_power, target
 from tests.solvers.scipy_reference import milp_sets, slsqp_rate
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from beamshare import allocate
 from beamshare.arrays import Array, Channels
-from benchmarks.race import Row, draw_channels, race_calls
+from benchmarks.timing import Row, draw_channels, race_calls
 from tests.solvers import reference
 
 DEMAND_MBPS = 250.0

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.race import Row, draw_channels, race
+from benchmarks.timing import Row, draw_channels, race
 
 PEER = "import torch, pytorch_lightning"
 

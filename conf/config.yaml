@@ -27,5 +27,5 @@ hydra:
     dir: ${oc.env:BEAMSHARE_ROOT}/outputs/multiruns/${now:%Y-%m-%d_%H-%M-%S_%f}
   callbacks:
     multirun:
-      _target_: beamshare.workflow.multirun.Multirun
+      _target_: beamshare.training.multirun.Multirun
       root: ${oc.env:BEAMSHARE_ROOT}

@@ -2,17 +2,17 @@
 
 import argparse
 
-from beamshare.workflow.stage import stage
+from beamshare.workspace.script import stage
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--table", action="store_true", help="only print the table")
     table_only = parser.parse_args().table
     with stage(__file__) as root:
-        from beamshare.workflow.report_table import print_summary
+        from beamshare.report.terminal import print_summary
 
         if not table_only:
-            from beamshare.workflow.report import report
+            from beamshare.stages.report import report
 
             report(root)
         print_summary(root)

@@ -1,10 +1,10 @@
 """Measure every method's quality and run time as the number of beams grows."""
 
-from beamshare.workflow.stage import stage
+from beamshare.workspace.script import stage
 
 if __name__ == "__main__":
     with stage(__file__) as root:
-        from beamshare.workflow.scaling import scaling
-        from beamshare.workflow.workspace import Workspace
+        from beamshare.stages.scaling import scaling
+        from beamshare.workspace.folder import Workspace
 
         scaling(Workspace.open(root))

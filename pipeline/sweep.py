@@ -1,11 +1,11 @@
 """Run one case's Optuna sweep: the multirun of `train.py -m search=mlp`."""
 
-from beamshare.workflow.stage import case_argument, stage
+from beamshare.workspace.script import case_argument, stage
 
 if __name__ == "__main__":
     with stage(__file__) as root:
-        from beamshare.workflow.hydra_app import run_hydra
-        from beamshare.workflow.workspace import Workspace
+        from beamshare.training.hydra_app import run_hydra
+        from beamshare.workspace.folder import Workspace
 
         case = case_argument(__doc__)
         workspace = Workspace.open(root)

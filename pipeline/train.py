@@ -2,10 +2,10 @@
 
 import sys
 
-from beamshare.workflow.stage import stage
+from beamshare.workspace.script import stage
 
 if __name__ == "__main__":
     with stage(__file__) as root:
-        from beamshare.workflow.hydra_app import run_hydra
+        from beamshare.training.hydra_app import run_hydra
 
         run_hydra(root, sys.argv[1:])

@@ -4,11 +4,11 @@ import argparse
 import os
 import sys
 
-from beamshare.workflow.stage import stage
+from beamshare.workspace.script import stage
 
 if __name__ == "__main__":
     with stage(__file__) as root:
-        from beamshare.workflow.tracking import Tracker
+        from beamshare.tracking.runs import Tracker
 
         parser = argparse.ArgumentParser(description=__doc__)
         parser.add_argument("--port", type=int, default=5000)

@@ -1,10 +1,10 @@
 """Write the weather study's channels, and train an MLP on them."""
 
-from beamshare.workflow.stage import stage
+from beamshare.workspace.script import stage
 
 if __name__ == "__main__":
     with stage(__file__) as root:
-        from beamshare.workflow.weather import prepare_weather_study
-        from beamshare.workflow.workspace import Workspace
+        from beamshare.stages.weather import prepare_weather_study
+        from beamshare.workspace.folder import Workspace
 
         prepare_weather_study(Workspace.open(root))

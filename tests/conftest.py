@@ -2,7 +2,7 @@
 
 import os
 
-from beamshare.workflow.stage import ENVIRONMENT
+from beamshare.workspace.script import ENVIRONMENT
 
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ.update(ENVIRONMENT)

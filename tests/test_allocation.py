@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import beamshare
 from beamshare import InputError, allocate, allocation, guard
-from beamshare.link.threads import use_threads
+from beamshare.compute.threads import use_threads
 from beamshare.solvers.table import SOLVERS
 from tests.solvers.cases import PRECODERS, random_problem
 

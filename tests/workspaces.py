@@ -74,11 +74,11 @@ def run(folder, command, status=0, **extra):
 
 def prepared_workspace(folder, changes=None):
     """A small workspace whose channels are generated, labelled and normalised, in this process."""
-    from beamshare.workflow.engine import open_engine
-    from beamshare.workflow.generate import generate
-    from beamshare.workflow.label import label
-    from beamshare.workflow.normalise import normalise
-    from beamshare.workflow.workspace import Workspace
+    from beamshare.stages.generate import generate
+    from beamshare.stages.label import label
+    from beamshare.stages.normalise import normalise
+    from beamshare.workspace.engine import open_engine
+    from beamshare.workspace.folder import Workspace
 
     workspace = Workspace.open(small_workspace(folder, changes))
     with open_engine(workspace.settings.engine) as engine:

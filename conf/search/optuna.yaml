@@ -12,6 +12,6 @@ hydra:
     n_jobs: ${sweep.workers}
     storage: ${sweep.storage}
     sampler:
-      _target_: beamshare.workflow.study.RepeatableTpe
+      _target_: beamshare.training.study.RepeatableTpe
       seed: ${sweep.seed}
       n_startup_trials: 4

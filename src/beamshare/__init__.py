@@ -3,8 +3,11 @@
 The names in ``__all__`` are the public Python interface. Each is imported on first use.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from beamshare.old_names import OldNames
 
 if TYPE_CHECKING:
     from beamshare.allocation import Allocation, allocate, guard
@@ -32,6 +35,8 @@ _HOMES = {
     "guard": "allocation",
     "load_model": "learning.runtime",
 }
+
+sys.meta_path.append(OldNames())
 
 
 def __getattr__(name: str) -> Any:

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from beamshare.arrays import Array, Channels, Mask
+from beamshare.compute.threads import run_batch, thread_count, use_threads
 from beamshare.errors import InputError, SampleError
+from beamshare.link.arguments import as_channels, as_shape, check_demand, show
 from beamshare.link.budget import Link
-from beamshare.link.inputs import as_channels, as_shape, check_demand, show
 from beamshare.link.problem import Problem, precode
 from beamshare.link.rates import measure
-from beamshare.link.threads import run_batch, thread_count, use_threads
 from beamshare.solvers.solution import Allocator, Solution, SolverOptions
 from beamshare.solvers.table import SOLVERS
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from benchmarks.batch import compare_jointopt, compare_threads
-from benchmarks.race import Row, same_rates
 from benchmarks.search import compare_optimal
 from benchmarks.single import compare_call
+from benchmarks.timing import Row, same_rates
 
 
 @pytest.mark.parametrize(

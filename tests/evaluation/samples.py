@@ -4,10 +4,10 @@ import numpy as np
 
 from beamshare.channel.sampler import ChannelSampler
 from beamshare.channel.scenario import Scenario
-from beamshare.evaluation.methods import STYLES
 from beamshare.evaluation.results import CaseFacts, Results, Setup
 from beamshare.link.budget import Link
 from beamshare.link.problem import make_problem
+from beamshare.report.styles import STYLES
 
 MEANS = ("congestion_pct", "jain", "objective", "rate_gap_pct", "satisfaction_gap_pts")
 MEANS += ("power_error_pct", "proved_pct", "sum_rate_mbps", "satisfaction_pct")

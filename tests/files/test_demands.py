@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 
 from beamshare.errors import InputError
-from beamshare.files import sheet
 from beamshare.files.demands import read_demands
+from beamshare.files.tables import sheet
 
 ONE = [250.5, 1200, 75]
 TWO = [ONE, [10, 20, 30]]

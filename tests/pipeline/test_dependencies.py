@@ -33,7 +33,7 @@ def test_only_evaluate_reads_a_test_set():
 
 
 def test_imports_point_back_along_the_flow_of_data():
-    layers = ["channel", "link", "solvers", "learning", "evaluation", "workflow"]
+    layers = ["channel", "link", "solvers", "learning", "evaluation", "report", "stages"]
     for place, layer in enumerate(layers[:-1]):
         for file in (SOURCE / "beamshare" / layer).rglob("*.py"):
             used = {found.relative_to(SOURCE).parts[1] for found in imported_files(file)}

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.evaluation.browser import check_page
+from tests.report.browser import check_page
 from tests.workspaces import REPOSITORY, mlflow_runs, run, small_workspace
 
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]

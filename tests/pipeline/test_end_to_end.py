@@ -11,7 +11,7 @@ import torch
 from mlflow.utils.file_utils import local_file_uri_to_path
 
 import beamshare
-from tests.evaluation.browser import check_page
+from tests.report.browser import check_page
 from tests.workspaces import mlflow_runs, run, set_params, small_workspace
 
 pytestmark = pytest.mark.xdist_group("end_to_end")
@@ -117,7 +117,7 @@ def test_the_page_shows_every_figure_and_the_case_name_as_text(folder):
 def test_a_moved_folder_keeps_its_outputs_and_its_registered_models(folder, tmp_path):
     import mlflow
 
-    from beamshare.workflow.tracking import Tracker
+    from beamshare.tracking.runs import Tracker
 
     moved, hidden = tmp_path / "moved", folder.with_name("hidden")
     shutil.copytree(folder, moved, symlinks=True)

@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from beamshare.allocation import solve
 from beamshare.link.budget import Link, default_power_w
 from beamshare.link.problem import make_problem
+from beamshare.solvers.core.simplex import simplex_solution
 from beamshare.solvers.greedy import admit_greedily
-from beamshare.solvers.simplex import simplex_solution
 from tests.solvers import reference
 from tests.solvers.cases import PRECODERS, random_problem, scenario_channels
 from tests.solvers.scipy_reference import slsqp_rate

@@ -8,12 +8,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from beamshare import WeightedSum
 from beamshare.allocation import solve
-from beamshare.link import threads
+from beamshare.compute import threads
 from beamshare.link.budget import Link
 from beamshare.link.problem import make_problem
+from beamshare.solvers.core.simplex import simplex_solution
 from beamshare.solvers.greedy import admit_greedily
 from beamshare.solvers.guard import guard_powers
-from beamshare.solvers.simplex import simplex_solution
 from beamshare.solvers.table import SOLVERS
 from tests.solvers.cases import (
     PRECODERS,

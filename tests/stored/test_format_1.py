@@ -11,7 +11,7 @@ import beamshare
 from beamshare.files.datasets import open_dataset
 from beamshare.learning.mlp import Mlp
 from beamshare.learning.scaler import MinMaxScaler, stack_magnitudes
-from beamshare.workflow.settings import load_settings
+from beamshare.workspace.settings import load_settings
 
 STORED = Path(__file__).with_name("v1")
 

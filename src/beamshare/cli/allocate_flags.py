@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from beamshare.link.budget import Link
-from beamshare.link.precoders import PRECODERS
+from beamshare.link.precoders.table import PRECODERS
 from beamshare.solvers.solution import SolverOptions
 from beamshare.solvers.table import SOLVERS
 

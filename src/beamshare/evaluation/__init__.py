@@ -1,1 +1,1 @@
-"""Metrics, timing, figures and the report."""
+"""Metrics, timing and studies: numbers only."""

@@ -7,8 +7,8 @@ import numpy as np
 from beamshare.allocation import solve
 from beamshare.arrays import Array
 from beamshare.evaluation.metrics import Methods, score
+from beamshare.evaluation.statistics import summarise
 from beamshare.evaluation.tables import Table, from_columns
-from beamshare.evaluation.tally import summarise
 from beamshare.link.problem import Problem
 from beamshare.link.rates import is_satisfied, rates_mbps
 from beamshare.solvers.general import trace_general

@@ -10,11 +10,11 @@ import numpy as np
 
 from beamshare.arrays import Channels
 from beamshare.errors import InputError
+from beamshare.files.arrays.lazy_array import Variable
+from beamshare.files.arrays.variables import VariableFile, is_array_file, open_variables
 from beamshare.files.cells import listed, printable, quoted
 from beamshare.files.limits import MAX_SAMPLES
-from beamshare.files.stored import Variable
-from beamshare.files.variables import VariableFile, is_array_file, open_variables
-from beamshare.link.inputs import MAX_BEAMS, MAX_USERS
+from beamshare.link.arguments import MAX_BEAMS, MAX_USERS
 
 _AXIS_NAMES = {"s": "samples", "n": "beams", "k": "users"}
 _SET_AXES = "--axes or channel_file.axes"
@@ -79,7 +79,7 @@ def open_channels(
         return
     if variable is not None:
         raise InputError(f"{path}: a text file has no variables, so none is {quoted(variable)}")
-    from beamshare.files.channels_text import read_matrix
+    from beamshare.files.tables.channel_matrix import read_matrix
 
     matrix = read_matrix(path, decimal, encoding)
     source = _source(matrix.variable, axes or matrix.axes, matlab=False)

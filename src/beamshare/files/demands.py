@@ -8,15 +8,15 @@ import numpy as np
 
 from beamshare.arrays import Array
 from beamshare.errors import InputError
+from beamshare.files.arrays.variables import is_array_file
 from beamshare.files.cells import listed, quoted
-from beamshare.files.delimited import read_delimited
-from beamshare.files.demand_layout import Layout, find_layout
-from beamshare.files.labels import order_warnings
 from beamshare.files.reading import first_bytes
-from beamshare.files.sheet import Sheet
-from beamshare.files.table import Table, find_table
-from beamshare.files.units import is_unit, unit_mbps, units_in
-from beamshare.files.variables import is_array_file
+from beamshare.files.tables.delimited import read_delimited
+from beamshare.files.tables.demand_layout import Layout, find_layout
+from beamshare.files.tables.labels import order_warnings
+from beamshare.files.tables.sheet import Sheet
+from beamshare.files.tables.table import Table, find_table
+from beamshare.files.tables.units import is_unit, unit_mbps, units_in
 
 _OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
 
@@ -73,7 +73,7 @@ def _read_sheet(path: Path, users: int, name: str | None, encoding: str | None) 
     if start == _OLD_EXCEL_SIGNATURE:
         raise InputError(f"{path}: this is an .xls or a locked workbook; save it as .xlsx or CSV")
     if start == b"PK\x03\x04" or path.suffix.lower() == ".xlsx":
-        from beamshare.files.workbook import read_workbook
+        from beamshare.files.tables.workbook import read_workbook
 
         return read_workbook(path, name)
     if is_array_file(path):

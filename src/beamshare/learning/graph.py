@@ -7,8 +7,8 @@ from beamshare.arrays import Array
 from beamshare.learning.graph_inputs import EDGE_KINDS, NODE_FEATURES, graph_inputs
 from beamshare.learning.module import AllocatorModule, Batch
 from beamshare.link.problem import Problem
+from beamshare.solvers.core.simplex import simplex_solution
 from beamshare.solvers.greedy import admit_greedily
-from beamshare.solvers.simplex import simplex_solution
 
 
 class GraphNetwork(nn.Module):

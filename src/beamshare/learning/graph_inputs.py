@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from beamshare.link.problem import Problem
-from beamshare.solvers.simplex import Simplex
+from beamshare.solvers.core.simplex import Simplex
 
 NODE_FEATURES = 9
 EDGE_KINDS = 3

@@ -14,9 +14,9 @@ from beamshare.errors import ConditionsWarning, InputError
 from beamshare.learning.card import Conditions, read_card
 from beamshare.learning.graph_inputs import graph_inputs
 from beamshare.link.problem import Problem
+from beamshare.solvers.core.simplex import simplex_solution
 from beamshare.solvers.greedy import admit_greedily
 from beamshare.solvers.guard import guard_powers
-from beamshare.solvers.simplex import simplex_solution
 from beamshare.solvers.solution import Solution
 
 MAX_FILE_BYTES = 2**30

@@ -1,1 +1,1 @@
-"""Precoders, gains and rates."""
+"""The allocation problem: its settings, precoders, gains and rates."""

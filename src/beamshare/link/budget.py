@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from beamshare.errors import InputError
-from beamshare.link.inputs import check_number, show
-from beamshare.link.precoders import PRECODERS
+from beamshare.link.arguments import check_number, show
+from beamshare.link.precoders.table import PRECODERS
 
 _SMALLEST, _LARGEST = 1e-30, 1e30
 

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from beamshare.arrays import Array, Channels
+from beamshare.compute.compiled import inlined, kernel
+from beamshare.compute.threads import run_batch
 from beamshare.errors import SampleError
+from beamshare.link.arguments import as_channels, as_demand, as_shape, name_user
 from beamshare.link.budget import Link
-from beamshare.link.compiled import inlined, kernel
-from beamshare.link.inputs import as_channels, as_demand, as_shape, name_user
-from beamshare.link.precoders import PRECODERS
-from beamshare.link.threads import run_batch
+from beamshare.link.precoders.table import PRECODERS
 
 # Bounds on a user's SNR after precoding, at full power. Within them no solver overflows.
 _WEAKEST, _STRONGEST = 1e-50, 1e30

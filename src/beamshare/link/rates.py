@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from beamshare.arrays import Array, Mask
+from beamshare.compute.compiled import inlined, kernel
+from beamshare.compute.lanes import LANES, load, load_across, spread, store, store_across
+from beamshare.compute.logarithm import log1p
+from beamshare.compute.threads import run_batch
 from beamshare.errors import InputError
-from beamshare.link.compiled import inlined, kernel
-from beamshare.link.inputs import as_floats, as_shape
-from beamshare.link.lanes import LANES, load, load_across, spread, store, store_across
-from beamshare.link.logarithm import log1p
+from beamshare.link.arguments import as_floats, as_shape
 from beamshare.link.problem import Problem
-from beamshare.link.threads import run_batch
 
 TOLERANCE = 1e-9
 _LN2 = math.log(2.0)

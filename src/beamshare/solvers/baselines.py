@@ -1,11 +1,17 @@
 """The paper's two baselines that ignore the demands: EqualPower and SumOpt."""
 
 from beamshare.arrays import Array, Mask
-from beamshare.link.compiled import kernel
-from beamshare.link.lanes import LANES, spread
+from beamshare.compute.compiled import kernel
+from beamshare.compute.lanes import LANES, spread
 from beamshare.link.problem import Problem
-from beamshare.solvers.batch import run_solver
-from beamshare.solvers.group import group_space, group_work, read_group, share_out, write_group
+from beamshare.solvers.core.batch import run_solver
+from beamshare.solvers.core.sample_lanes import (
+    group_space,
+    group_work,
+    read_group,
+    share_out,
+    write_group,
+)
 from beamshare.solvers.solution import Solution, SolverOptions
 
 

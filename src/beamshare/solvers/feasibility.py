@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from beamshare.arrays import Array, Mask
-from beamshare.link.compiled import kernel
+from beamshare.compute.compiled import kernel
 from beamshare.link.problem import Problem
 from beamshare.link.rates import target_sinr
-from beamshare.solvers.batch import run_kernel
-from beamshare.solvers.sample import read_sample, sample_space, scratch_shape
-from beamshare.solvers.tableau import admit_everyone
+from beamshare.solvers.core.batch import run_kernel
+from beamshare.solvers.core.sample import read_sample, sample_space, scratch_shape
+from beamshare.solvers.core.tableau import admit_everyone
 
 _UNLIMITED_W = 1e300
 

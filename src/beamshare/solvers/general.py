@@ -9,12 +9,12 @@ import math
 import numpy as np
 
 from beamshare.arrays import Array, Indices, Mask
-from beamshare.link.compiled import kernel, routine
+from beamshare.compute.compiled import kernel, routine
+from beamshare.compute.rows import assign, fill, total
 from beamshare.link.problem import Problem
-from beamshare.solvers.ascent import BETTER, maximise_rate
-from beamshare.solvers.batch import run_solver
-from beamshare.solvers.rows import assign, fill, total
-from beamshare.solvers.sample import (
+from beamshare.solvers.core.ascent import BETTER, maximise_rate
+from beamshare.solvers.core.batch import run_solver
+from beamshare.solvers.core.sample import (
     Sample,
     assess,
     read_sample,
@@ -22,8 +22,8 @@ from beamshare.solvers.sample import (
     scratch_shape,
     write_result,
 )
+from beamshare.solvers.core.tableau import admit_everyone, admit_set
 from beamshare.solvers.solution import Solution, SolverOptions
-from beamshare.solvers.tableau import admit_everyone, admit_set
 
 _MOST_RETURNS = 100
 

@@ -3,15 +3,15 @@
 import numpy as np
 
 from beamshare.arrays import Array, Mask
-from beamshare.link.compiled import kernel
+from beamshare.compute.compiled import kernel
+from beamshare.compute.rows import fill
 from beamshare.link.problem import Problem
-from beamshare.solvers.ascent import maximise_rate
-from beamshare.solvers.batch import run_kernel, run_solver
-from beamshare.solvers.rows import fill
-from beamshare.solvers.sample import read_sample, sample_space, scratch_shape, write_result
-from beamshare.solvers.simplex import Simplex
+from beamshare.solvers.core.ascent import maximise_rate
+from beamshare.solvers.core.batch import run_kernel, run_solver
+from beamshare.solvers.core.sample import read_sample, sample_space, scratch_shape, write_result
+from beamshare.solvers.core.simplex import Simplex
+from beamshare.solvers.core.tableau import admit_cheapest, spare_w
 from beamshare.solvers.solution import Solution, SolverOptions
-from beamshare.solvers.tableau import admit_cheapest, spare_w
 
 
 def solve_greedy(problem: Problem, options: SolverOptions) -> Solution:

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from beamshare.arrays import Array, Mask
-from beamshare.link.compiled import kernel, routine
-from beamshare.link.inputs import as_shape
+from beamshare.compute.compiled import kernel, routine
+from beamshare.compute.rows import assign, combine
+from beamshare.link.arguments import as_shape
 from beamshare.link.problem import Problem
-from beamshare.solvers.batch import run_solver
-from beamshare.solvers.rows import assign, combine
-from beamshare.solvers.sample import (
+from beamshare.solvers.core.batch import run_solver
+from beamshare.solvers.core.sample import (
     Sample,
     find_sinr,
     read_sample,
@@ -20,9 +20,9 @@ from beamshare.solvers.sample import (
     scratch_shape,
     write_result,
 )
-from beamshare.solvers.simplex import find_vertices, find_weights
+from beamshare.solvers.core.simplex import find_vertices, find_weights
+from beamshare.solvers.core.tableau import admit_cheapest, admit_everyone, admit_in_turn
 from beamshare.solvers.solution import Solution, SolverOptions
-from beamshare.solvers.tableau import admit_cheapest, admit_everyone, admit_in_turn
 
 
 def guard_powers(problem: Problem, proposal_w: ArrayLike) -> Solution:

@@ -4,8 +4,8 @@ SatisSetOpt admits the same users, and shares what is left equally where JointOp
 """
 
 from beamshare.arrays import Array, Mask
-from beamshare.link.compiled import inlined, kernel
-from beamshare.link.lanes import (
+from beamshare.compute.compiled import inlined, kernel
+from beamshare.compute.lanes import (
     LANES,
     Lanes,
     if_greater,
@@ -15,10 +15,10 @@ from beamshare.link.lanes import (
     spread,
     store,
 )
-from beamshare.link.precoders import PRECODERS
+from beamshare.link.precoders.table import PRECODERS
 from beamshare.link.problem import Problem
-from beamshare.solvers.batch import SLACK, run_solver
-from beamshare.solvers.group import (
+from beamshare.solvers.core.batch import SLACK, run_solver
+from beamshare.solvers.core.sample_lanes import (
     Group,
     group_space,
     group_work,

@@ -3,17 +3,15 @@
 import numpy as np
 
 from beamshare.arrays import Array, Mask
-from beamshare.link.compiled import inlined, kernel
+from beamshare.compute.compiled import inlined, kernel
+from beamshare.compute.rows import assign, fill, read_row
 from beamshare.link.problem import Problem
-from beamshare.solvers.ascent import BETTER, maximise_rate
 from beamshare.solvers.baselines import solve_equal, solve_sumopt
-from beamshare.solvers.batch import run_solver
-from beamshare.solvers.general import algorithm_1
-from beamshare.solvers.guard import repair
-from beamshare.solvers.jointopt import solve_jointopt, solve_satisset
-from beamshare.solvers.largest import find_largest_set
-from beamshare.solvers.rows import assign, fill, read_row
-from beamshare.solvers.sample import (
+from beamshare.solvers.core.ascent import BETTER, maximise_rate
+from beamshare.solvers.core.batch import run_solver
+from beamshare.solvers.core.largest_set import find_largest_set
+from beamshare.solvers.core.multistart import try_set, try_sets
+from beamshare.solvers.core.sample import (
     Sample,
     assess,
     read_sample,
@@ -21,9 +19,11 @@ from beamshare.solvers.sample import (
     scratch_shape,
     write_result,
 )
+from beamshare.solvers.core.tableau import admit_cheapest, admit_set
+from beamshare.solvers.general import algorithm_1
+from beamshare.solvers.guard import repair
+from beamshare.solvers.jointopt import solve_jointopt, solve_satisset
 from beamshare.solvers.solution import Solution, SolverOptions
-from beamshare.solvers.summit import try_set, try_sets
-from beamshare.solvers.tableau import admit_cheapest, admit_set
 
 _GUARDED, _GREEDY, _GENERAL = range(-3, 0)
 

@@ -5,17 +5,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from beamshare.arrays import Array, Mask
+from beamshare.compute.compiled import kernel
+from beamshare.compute.rows import fill, read_row
 from beamshare.errors import InputError
-from beamshare.link.compiled import kernel
-from beamshare.link.inputs import check_number
+from beamshare.link.arguments import check_number
 from beamshare.link.problem import Problem
 from beamshare.link.rates import measure
-from beamshare.solvers.batch import run_kernel
+from beamshare.solvers.core.batch import run_kernel
+from beamshare.solvers.core.multistart import try_sets
+from beamshare.solvers.core.sample import (
+    assess,
+    read_sample,
+    sample_space,
+    scratch_shape,
+    write_result,
+)
 from beamshare.solvers.optimal import solve_optimal
-from beamshare.solvers.rows import fill, read_row
-from beamshare.solvers.sample import assess, read_sample, sample_space, scratch_shape, write_result
 from beamshare.solvers.solution import Solution, SolverOptions
-from beamshare.solvers.summit import try_sets
 
 MAX_USERS = 12  # The front visits all 2^K sets.
 _UNLIMITED = 1 << 62

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from beamshare.arrays import Array, Mask
 from beamshare.errors import InputError
-from beamshare.link.inputs import check_number
+from beamshare.link.arguments import check_number
 
 if TYPE_CHECKING:
     from beamshare.link.problem import Problem

@@ -1,0 +1,1 @@
+"""Compiling, vector lanes, threads and scratch space. Nothing here knows of satellites."""

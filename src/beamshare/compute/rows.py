@@ -1,0 +1,85 @@
+"""Vector operations on rows of working space.
+
+A solver's working space is one matrix whose rows hold a value for each user and at least one more,
+padded to a whole number of lanes. A routine takes the rows that it needs from the top of the
+`work` that it is given, and passes the rest on. It assumes nothing of what they held. A set of
+users is a row of ones and zeros.
+"""
+
+from beamshare.arrays import Array
+from beamshare.compute.compiled import inlined
+from beamshare.compute.lanes import LANES, lane_sum, load, spread, store
+
+
+@inlined
+def fill(row: Array, value: float) -> None:
+    """row = value."""
+    for at in range(0, len(row), LANES):
+        store(row, at, value)
+
+
+@inlined
+def read_row(row: Array, values: Array) -> None:
+    """row = values, padded with zeros."""
+    fill(row, 0.0)
+    for k in range(len(values)):
+        row[k] = values[k]
+
+
+@inlined
+def assign(row: Array, factor: float, source: Array) -> None:
+    """row = factor · source."""
+    for at in range(0, len(row), LANES):
+        store(row, at, factor * load(source, at))
+
+
+@inlined
+def add(row: Array, base: Array, factor: float, source: Array) -> None:
+    """row = base + factor · source."""
+    for at in range(0, len(row), LANES):
+        store(row, at, load(base, at) + factor * load(source, at))
+
+
+@inlined
+def multiply(row: Array, a: Array, b: Array) -> None:
+    """row = a · b, entry by entry."""
+    for at in range(0, len(row), LANES):
+        store(row, at, load(a, at) * load(b, at))
+
+
+@inlined
+def total(row: Array) -> float:
+    """Σ row."""
+    partial = spread(0.0)
+    for at in range(0, len(row), LANES):
+        partial += load(row, at)
+    return lane_sum(partial)
+
+
+@inlined
+def dot(a: Array, b: Array) -> float:
+    """Σ a · b."""
+    partial = spread(0.0)
+    for at in range(0, len(a), LANES):
+        partial += load(a, at) * load(b, at)
+    return lane_sum(partial)
+
+
+@inlined
+def combine(row: Array, offset: float, factors: Array, rows: Array) -> None:
+    """row = offset + Σ_j factors[j] · rows[j]."""
+    for at in range(0, len(row), LANES):
+        partial = spread(offset)
+        for j in range(len(rows)):
+            partial += factors[j] * load(rows, (j, at))
+        store(row, at, partial)
+
+
+@inlined
+def insert_sorted(keys: Array, items: Array, count: int, key: float, item: float) -> None:
+    """Add an item to the first `count`, which are in the order of their keys, after its equals."""
+    place = count
+    while place > 0 and keys[place - 1] > key:
+        keys[place], items[place] = keys[place - 1], items[place - 1]
+        place -= 1
+    keys[place], items[place] = key, item

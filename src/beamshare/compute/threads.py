@@ -1,0 +1,123 @@
+"""Runs a kernel over a batch, on several threads when that pays.
+
+Threads last for one call and share nothing, so calls are safe from any thread, after a fork and
+beside other libraries' thread pools.
+"""
+
+import math
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+import numba
+import numpy as np
+
+from beamshare.arrays import Array
+from beamshare.compute.lanes import LANES
+
+_SHORTEST_CHUNK_NS = 1_000_000  # Less work than this does not repay starting a thread.
+_LONGEST_CHUNK_NS = 50_000_000  # Ctrl-C is noticed between chunks.
+_CHUNKS_A_THREAD = 8
+_MOST_KEPT, _LARGEST_KEPT = 16, 1 << 19
+
+_threads: ContextVar[int | None] = ContextVar("threads", default=None)
+
+
+@contextmanager
+def use_threads(count: int) -> Iterator[None]:
+    """Within the block, run this thread's calls on `count` threads, not NUMBA_NUM_THREADS."""
+    token = _threads.set(count)
+    try:
+        yield
+    finally:
+        _threads.reset(token)
+
+
+def thread_count() -> int:
+    """How many threads a large batch runs on."""
+    return _threads.get() or numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+
+
+def run_batch(
+    kernel: Callable[..., Any],
+    samples: int,
+    sample_ns: int,
+    scratch_shape: tuple[int, ...],
+    arguments: tuple[Any, ...],
+) -> Any:
+    """Call `kernel(start, stop, scratch, *arguments)` on ranges that cover the batch.
+
+    Args:
+        kernel: writes the results for its range of samples into some of `arguments`.
+        samples: the size of the batch.
+        sample_ns: a rough time for one sample. It only decides how the batch is cut.
+        scratch_shape: of the float64 working space that each thread needs. It holds anything.
+        arguments: passed on.
+
+    Returns:
+        Something true if any call did.
+    """
+    if samples == 1 or samples * sample_ns < 2 * _SHORTEST_CHUNK_NS:
+        scratch = _kept.spaces.get(scratch_shape)
+        return kernel(
+            0, samples, _scratch(scratch_shape) if scratch is None else scratch, *arguments
+        )
+    return _run_chunks(kernel, samples, sample_ns, scratch_shape, arguments)
+
+
+def _run_chunks(
+    kernel: Callable[..., Any],
+    samples: int,
+    sample_ns: int,
+    scratch_shape: tuple[int, ...],
+    arguments: tuple[Any, ...],
+) -> Any:
+    threads = thread_count()
+    even_ns = samples * sample_ns // (threads * _CHUNKS_A_THREAD)
+    size = max(1, min(max(even_ns, _SHORTEST_CHUNK_NS), _LONGEST_CHUNK_NS) // sample_ns)
+    size -= size % LANES if size > LANES else 0
+    starts = deque(range(0, samples, size))
+
+    def drain() -> bool:
+        scratch, flagged = _scratch(scratch_shape), False
+        while True:
+            try:
+                start = starts.popleft()
+            except IndexError:
+                return flagged
+            flagged |= bool(kernel(start, min(start + size, samples), scratch, *arguments))
+
+    others = min(threads, len(starts)) - 1
+    with ThreadPoolExecutor(max(others, 1)) as pool:
+        try:
+            futures = [pool.submit(drain) for _ in range(others)]
+            flags = [drain()]
+        finally:
+            starts.clear()
+        return any(flags + [future.result() for future in futures])
+
+
+class _Kept(threading.local):
+    """Each thread's small working spaces, so that a short call allocates none."""
+
+    def __init__(self) -> None:
+        self.spaces: dict[tuple[int, ...], Array] = {}
+
+
+_kept = _Kept()
+
+
+def _scratch(shape: tuple[int, ...]) -> Array:
+    size = math.prod(shape)
+    buffer = np.empty(size + LANES)
+    skip = -buffer.ctypes.data // buffer.itemsize % LANES  # To start on a cache line.
+    space = buffer[skip : skip + size].reshape(shape)
+    if len(_kept.spaces) >= _MOST_KEPT:
+        _kept.spaces.clear()
+    if size <= _LARGEST_KEPT:
+        _kept.spaces[shape] = space
+    return space

@@ -1,0 +1,1 @@
+"""Readers of NumPy, HDF5 and MATLAB files."""

@@ -1,0 +1,92 @@
+"""Find the table in a sheet: its titles, its headings, and its columns of labels and numbers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from beamshare.files.cells import quoted
+from beamshare.files.tables.heading import first_data_row, is_comment, read_heading
+from beamshare.files.tables.labels import is_summary, labels_of
+from beamshare.files.tables.numerals import decimal_mark, is_number, parse_number
+from beamshare.files.tables.sheet import Row, Sheet, check_cells
+
+_PROBED_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Table:
+    """A rectangle of cells. Columns are counted from 0, as they stand in the sheet."""
+
+    sheet: Sheet
+    titles: list[str]
+    headings: list[str]
+    """One a column, empty where there is none."""
+    rows: list[Row]
+    label_columns: list[int]
+    number_columns: list[int]
+    left_out: list[str]
+    """The labels of totals and means."""
+
+    def column(self, index: int) -> list[str]:
+        """Return a column's cells."""
+        return [row.cells[index] for row in self.rows]
+
+    def numbers(
+        self, columns: list[int], decimal: str | None
+    ) -> Iterator[list[tuple[float | complex, str | None]]]:
+        """Yield, row by row, the value and the unit of each cell of some columns."""
+        mark = decimal_mark(self.sheet, self._cut(columns), decimal)
+        for line, cells in self._cut(columns):
+            parsed = [number for cell in cells if (number := parse_number(cell, mark))]
+            if len(parsed) < len(cells):
+                at = next(at for at, cell in enumerate(cells) if not parse_number(cell, mark))
+                cause = f"holds {quoted(cells[at])}, which is not a number"
+                if not cells[at]:
+                    cause = "has no value; a cell is empty, or the file is cut off"
+                raise self.sheet.error(f"column {columns[at] + 1} {cause}", line)
+            yield parsed
+
+    def _cut(self, columns: list[int]) -> Iterator[Row]:
+        return (Row(line, [cells[index] for index in columns]) for line, cells in self.rows)
+
+
+def find_table(sheet: Sheet) -> Table:
+    """Set titles, comments, headings and totals apart from the rows of numbers."""
+    start = first_data_row(sheet)
+    rows = [row for row in sheet.rows[start:] if not is_comment(row)]
+    left_out = []
+    while len(rows) > 1 and is_summary(label := next(filter(None, rows[-1].cells))):
+        left_out.append(label)
+        rows.pop()
+    titles, headings = read_heading(sheet, sheet.rows[:start], rows)
+    check_cells(sheet.path, len(rows) * len(headings))
+    for row in rows:
+        row.cells.extend([""] * (len(headings) - len(row.cells)))
+    labels: list[int] = []
+    numbers: list[int] = []
+    for index, heading in enumerate(headings):
+        filled = [row for row in rows if row.cells[index]]
+        probed = [is_number(row.cells[index]) for row in filled[:_PROBED_ROWS]]
+        if not filled:
+            continue
+        if is_summary(heading) and numbers:
+            left_out.append(heading)
+        elif 2 * sum(probed) < len(probed) or labels_of(heading):
+            labels.append(index)
+        elif any(headings) and not heading:
+            if numbers or not any(headings[index:]):
+                raise _stray_number(sheet, filled[0], index, "has no heading")
+            labels.append(index)  # The index that pandas and R write.
+        elif 2 * len(filled) < len(rows) and not heading:
+            raise _stray_number(sheet, filled[0], index, "is empty in most rows")
+        else:
+            numbers.append(index)
+    if not numbers:
+        raise sheet.error("no column holds numbers, other than labels", rows[0].line)
+    return Table(sheet, titles, headings, rows, labels, numbers, left_out)
+
+
+def _stray_number(sheet: Sheet, row: Row, index: int, why: str) -> Exception:
+    advice = "; if commas are decimal, separate with semicolons" if sheet.delimiter == "," else ""
+    return sheet.error(
+        f"{quoted(row.cells[index])} is in column {index + 1}, which {why}{advice}", row.line
+    )

@@ -1,0 +1,1 @@
+"""From channels to beamforming weights and gains."""

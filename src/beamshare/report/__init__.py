@@ -1,0 +1,1 @@
+"""The page, its figures, the recommendation and the terminal's table."""

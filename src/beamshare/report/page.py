@@ -1,0 +1,72 @@
+"""The report as one self-contained HTML page."""
+
+import base64
+import re
+from collections.abc import Mapping, Sequence
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from beamshare import __version__
+from beamshare.evaluation import paper
+from beamshare.evaluation.results import Results
+from beamshare.evaluation.tables import Table, distinct, select
+from beamshare.report import recommendation
+from beamshare.report.figures.catalogue import Exhibit
+from beamshare.report.styles import style
+from beamshare.report.wording import decimals, duration, fixed
+
+
+def render_page(results: Results, exhibits: Sequence[Exhibit], svgs: Mapping[str, bytes]) -> str:
+    """The page, with each chart's SVG (by name) inside it. All text is escaped."""
+    environment = Environment(
+        loader=PackageLoader("beamshare.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "fixed": fixed,
+        "decimals": decimals,
+        "duration": duration,
+        "unbroken": _unbroken,
+    }
+    environment.globals |= {"style": style, "distinct": distinct, "select": select}
+    # As images, SVGs can neither run scripts nor clash over their ids.
+    images = {
+        name: f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+        for name, svg in svgs.items()
+    }
+    advice = recommendation.recommend(results)
+    return environment.get_template("page.html").render(
+        results=results,
+        setup=results.setup,
+        comparison=_comparison_rows(results, advice.method),
+        advice=advice,
+        rule=recommendation,
+        exhibits=exhibits,
+        images=images,
+        paper=paper,
+        version=__version__,
+    )
+
+
+def _comparison_rows(results: Results, recommended: str) -> Table:
+    """The paper's methods and the recommended one, each with `paper`: its figures, or None.
+
+    The baselines' sum rates are the same at any demand, so each precoder shows them once.
+    """
+    measured, rows = results.case_rows(), []
+    precoders = set()
+    for case, facts in results.setup.cases.items():
+        baselines = () if facts.precoder in precoders else ("equal", "sumopt")
+        precoders.add(facts.precoder)
+        for method in dict.fromkeys([*baselines, "jointopt", "mlp", recommended]):
+            (row,) = select(measured, case=case, method=method)
+            rows.append(row | {"paper": results.published(case).get(method)})
+    return rows
+
+
+def _unbroken(text: str) -> str:
+    """Keep each number on one line with its unit."""
+    return re.sub(r"(?<=\d) (?=%|Mbps|µs|ms\b|points|beams)", "\N{NO-BREAK SPACE}", text)

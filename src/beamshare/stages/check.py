@@ -1,0 +1,35 @@
+"""The check stage: every setting is tried before any work starts."""
+
+from beamshare.errors import InputError
+from beamshare.files.atomic import write_text
+from beamshare.files.demands import read_demands
+from beamshare.stages.generate import open_channel_file
+from beamshare.stages.scaling import scaling_samplers
+from beamshare.workspace.engine import check_installed
+from beamshare.workspace.folder import Workspace
+from beamshare.workspace.progress import tell
+
+
+def check(workspace: Workspace) -> None:
+    """Check what the schema cannot: layouts, users' files and the lengths of demand lists.
+
+    Its output is always the same, so it orders the other stages without making them rerun.
+    """
+    settings = workspace.settings
+    sampler = workspace.sampler()
+    if sampler is None:
+        with open_channel_file(workspace) as source:
+            users = source.users
+    else:
+        users = sampler.users
+    for name, case in settings.cases.items():
+        workspace.link(case.precoder, users)
+        workspace.demand_mbps(name, users)
+        if isinstance(case.demand_mbps, str):
+            demands = read_demands(workspace.root / case.demand_mbps, users)
+            tell(demands.description, warnings=demands.warnings)
+    scaling_samplers(settings)
+    if not (workspace.root / "conf" / "launcher" / f"{settings.sweep.launcher}.yaml").exists():
+        raise InputError(f"setting sweep.launcher: conf/launcher/ has no {settings.sweep.launcher}")
+    check_installed(settings.engine)
+    write_text(workspace.data / "checked.txt", "The settings passed their checks.\n")

@@ -1,0 +1,1 @@
+"""Hydra and Optuna: jobs, multiruns and studies."""

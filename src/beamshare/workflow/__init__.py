@@ -1,1 +1,0 @@
-"""The pipeline's stages, with their settings, chunk engines and MLflow tracking."""

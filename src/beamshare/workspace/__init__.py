@@ -1,0 +1,1 @@
+"""A pipeline folder: its settings, paths, engines, progress and plain errors."""

@@ -1,0 +1,233 @@
+"""The schema of params.yaml. A wrong setting is an InputError that names it."""
+
+import json
+import re
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import yaml
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+
+from beamshare.channel.scenario import Scenario
+from beamshare.errors import InputError, one_line
+from beamshare.link.precoders.table import PRECODERS
+from beamshare.solvers.solution import SolverOptions
+from beamshare.solvers.table import SOLVERS
+
+
+def _one_of(names: Collection[str]) -> AfterValidator:
+    def check(name: str) -> str:
+        if name not in names:
+            raise ValueError(f"must be one of {', '.join(names)}, not {name!r}")
+        return name
+
+    return AfterValidator(check)
+
+
+def _check_case_name(name: str) -> str:
+    # DVC puts the name in paths and, between quotes, in shell commands.
+    if not re.fullmatch(r"[\w<>&=()+-]+([ /][\w<>&=()+-]+)*", name) or len(name) > 64:
+        raise ValueError(
+            "a case's name is at most 64 letters, digits and _-+=&<>(), "
+            "with single spaces or slashes between them"
+        )
+    return name
+
+
+def _check_distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    if not values or len(set(values)) < len(values):
+        raise ValueError("must list at least one value, and each value once")
+    return values
+
+
+Count = Annotated[int, Field(gt=0)]
+Seed = Annotated[int, Field(ge=0, lt=2**32)]
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Share = Annotated[float, Field(gt=0, lt=1)]
+Weight = Annotated[float, Field(ge=0, le=1)]
+Precoder = Annotated[str, _one_of(PRECODERS)]
+Distinct = AfterValidator(_check_distinct)
+Precoders = Annotated[tuple[Precoder, ...], Distinct]
+
+
+class Section(BaseModel):
+    """A group of settings: no unknown key, no NaN and no silent conversion."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+class DataSettings(Section):
+    seed: Seed
+    train_samples: Annotated[int, Field(ge=2)]
+    test_samples: Count
+
+
+class ChannelFileSettings(Section):
+    path: str | None
+    variable: str | None
+    axes: str | None
+    noise_power_w: Positive
+    test_fraction: Share
+
+
+class LinkSettings(Section):
+    max_power_w: Positive | None
+    bandwidth_mhz: Positive
+
+
+class Case(Section):
+    precoder: Precoder
+    demand_mbps: NonNegative | tuple[NonNegative, ...] | str
+
+
+class LabelSettings(Section):
+    method: Annotated[str, _one_of(SOLVERS)]
+
+
+class ValidationSettings(Section):
+    fraction: Share
+    max_samples: Count
+
+
+class TrainingSettings(Section):
+    seed: Seed
+    learning_rate: Positive
+    weight_decay: NonNegative
+    batch_size: Count
+    epochs: Count
+
+
+class MlpSettings(TrainingSettings):
+    hidden: tuple[Count, ...]
+    activation: Literal["relu", "gelu", "silu", "tanh"]
+    loss: Literal["mse", "l1", "huber"]
+
+
+class GraphSettings(TrainingSettings):
+    width: Count
+    layers: Count
+    precoders: Precoders
+    max_demand_mbps: Positive
+
+
+class SweepSettings(Section):
+    seed: Seed
+    trials: Count
+    workers: Count
+    launcher: Annotated[str, Field(pattern=r"^\w+$")]
+    storage: str | None
+
+
+class WeatherStudySettings(Section):
+    precoders: Precoders
+    demand_mbps: Positive
+
+
+class StudySettings(Section):
+    precoders: Precoders
+    demands_mbps: Annotated[tuple[Positive, ...], Distinct]
+    snapshot_demand_mbps: Positive
+    congested_demand_mbps: Positive
+    rate_weights: Annotated[tuple[Weight, ...], Distinct]
+    detail_samples: Count
+
+
+class ScalingSettings(Section):
+    beams: Annotated[tuple[Count, ...], Distinct]
+    centre_lat_deg: Annotated[float, Field(ge=-90, le=90)]
+    demand_mbps: Positive
+    samples: Count
+
+
+class TimingSettings(Section):
+    calls: Count
+    batch_samples: Count
+
+
+class TrainerSettings(Section):
+    accelerator: Literal["auto", "cpu", "gpu", "cuda", "mps"]
+    devices: Count
+    strategy: Literal["auto", "ddp", "ddp_find_unused_parameters_true"]
+    memory_share: Weight
+
+    def on_one_device(self) -> "TrainerSettings":
+        """For a command that trains several models: Lightning would rerun it for each device."""
+        return self.model_copy(update={"devices": 1, "strategy": "auto"})
+
+
+class EngineSettings(Section):
+    name: Literal["inprocess", "dask"]
+    scheduler: str | None
+    workers: Count
+    chunk_samples: Count
+
+
+class Settings(Section):
+    """All of params.yaml."""
+
+    data: DataSettings
+    scenario: Scenario
+    channel_file: ChannelFileSettings
+    link: LinkSettings
+    cases: Annotated[
+        dict[Annotated[str, AfterValidator(_check_case_name)], Case], Field(min_length=1)
+    ]
+    solver: SolverOptions
+    label: LabelSettings
+    validation: ValidationSettings
+    mlp: MlpSettings
+    graph: GraphSettings
+    sweep: SweepSettings
+    weather_study: WeatherStudySettings
+    study: StudySettings
+    scaling: ScalingSettings
+    timing: TimingSettings
+    trainer: TrainerSettings
+    engine: EngineSettings
+
+
+def load_settings(path: Path) -> Settings:
+    """Read a params.yaml through OmegaConf, which unlike PyYAML reads `2e-3` as a number."""
+    try:
+        values: Any = OmegaConf.to_container(OmegaConf.load(path), resolve=True)
+    except (OSError, UnicodeError, yaml.YAMLError, OmegaConfBaseException) as error:
+        raise InputError(f"{path.name}: {one_line(error)}") from None
+    return parse_settings(values)
+
+
+def parse_settings(values: Mapping[str, Any]) -> Settings:
+    """Check plain values against the schema."""
+    cases = values.get("cases") if isinstance(values, Mapping) else None
+    for name in cases if isinstance(cases, Mapping) else ():
+        if not isinstance(name, str):
+            raise InputError(
+                f"setting cases.{name}: YAML does not read this name as text; quote it"
+            )
+    try:
+        # In JSON mode, strict validation still turns lists into tuples and maps into dataclasses.
+        return Settings.model_validate_json(json.dumps(values, default=str))
+    except ValidationError as error:
+        causes: dict[str, str] = {}
+        for detail in error.errors():
+            causes.setdefault(*_describe(detail))
+        raise InputError("; ".join(f"setting {k}: {v}" for k, v in causes.items())) from None
+
+
+def _describe(detail: Mapping[str, Any]) -> tuple[str, str]:
+    """Return the dotted name of a wrong setting, and what is wrong with it."""
+    place = [str(part) for part in detail["loc"] if part != "[key]"]
+    if place[:1] == ["cases"] and place[2:3] == ["demand_mbps"]:
+        expected = "a number that is not negative, a list of them or a file's path"
+        return ".".join(place[:3]), f"must be {expected}, not {detail['input']!r}"
+    name = ".".join(place)
+    if detail["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
+        return name, "there is no such setting"
+    if detail["type"] == "missing":
+        return name, "is missing"
+    if detail["type"] == "value_error":
+        return name, str(detail["ctx"]["error"])
+    return name, f"{detail['msg'].removeprefix('Input ')}, not {detail['input']!r}"

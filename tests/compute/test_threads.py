@@ -1,0 +1,71 @@
+import multiprocessing
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numba
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from beamshare import allocate
+from beamshare.compute.threads import run_batch, use_threads
+from tests.solvers.cases import scenario_channels
+
+SLOW_NS = 10**8
+
+
+def powers(demand_mbps):
+    with use_threads(2):
+        return allocate(scenario_channels(3000), demand_mbps, "greedy").power_w
+
+
+@pytest.mark.parametrize("samples", [1, 7, 1001])
+@pytest.mark.parametrize("sample_ns", [1, 30_000, SLOW_NS])
+def test_each_sample_is_visited_once(samples, sample_ns):
+    def visit(start, stop, scratch, visits):
+        visits[start:stop] += 1
+        return stop == samples
+
+    visits = np.zeros(samples)
+    with use_threads(3):
+        assert run_batch(visit, samples, sample_ns, (2, 8), (visits,))
+    assert_array_equal(visits, 1)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_numbas_setting_gives_the_thread_count(monkeypatch, threads):
+    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
+    together, spaces = threading.Barrier(threads, timeout=30), {}
+
+    def meet(start, stop, scratch):
+        spaces[threading.get_ident()] = scratch
+        together.wait()
+
+    run_batch(meet, 12, SLOW_NS, (8,), ())
+    assert len({space.ctypes.data for space in spaces.values()}) == threads
+
+
+def test_an_error_on_any_thread_reaches_the_caller():
+    def fail(start, stop, scratch):
+        if start == 5:
+            raise KeyboardInterrupt
+
+    with use_threads(2), pytest.raises(KeyboardInterrupt):
+        run_batch(fail, 10, SLOW_NS, (8,), ())
+
+
+def test_calls_from_several_threads_do_not_disturb_each_other():
+    demands = [200, 500, 800, 1100] * 2
+    with ThreadPoolExecutor(4) as pool:
+        assert_array_equal(list(pool.map(powers, demands)), [powers(d) for d in demands])
+
+
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="needs fork")
+def test_a_forked_child_solves_on_threads_too():
+    expected = powers(700)
+    child = multiprocessing.get_context("fork").Process(
+        target=lambda: assert_array_equal(powers(700), expected), daemon=True
+    )
+    child.start()
+    child.join(60)
+    assert child.exitcode == 0

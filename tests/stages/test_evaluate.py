@@ -1,0 +1,107 @@
+import json
+import tracemalloc
+from unittest import mock
+
+import h5py
+import numpy as np
+import pytest
+
+from beamshare import InputError, allocate
+from beamshare.evaluation.tables import distinct, select
+from beamshare.stages.evaluate import describe, evaluate
+from beamshare.stages.scoring.held_out import HeldOutSet
+from beamshare.workspace.engine import Engine, open_engine
+from tests.stages.folders import make_folder, untracked
+
+BLOCKS_OF_SEVEN = mock.patch("beamshare.stages.scoring.held_out.BLOCK_ENTRIES", 7 * 49)
+
+
+def repeatable_bytes(workspace, engine):
+    with untracked(), BLOCKS_OF_SEVEN:
+        evaluate(workspace, engine)
+    paths = [workspace.reports / "metrics.json", *(workspace.reports / "data").glob("*.csv")]
+    return {path.name: path.read_bytes() for path in paths}
+
+
+def test_metrics_are_those_of_the_whole_test_set_whatever_the_chunk_size(tmp_path):
+    workspace = make_folder(tmp_path)
+    written = repeatable_bytes(workspace, Engine(4))
+    assert repeatable_bytes(workspace, Engine(10_000)) == written
+    metrics = json.loads(written["metrics.json"])
+    assert list(metrics) == ["zf_250"]
+    assert len(metrics["zf_250"]) == 12
+    assert len({tuple(row) for row in metrics["zf_250"].values()}) == 1
+    with h5py.File(workspace.channels("test")) as file:
+        result = allocate(file["channels"][:], 250, method="jointopt", precoder="zf")
+    row = metrics["zf_250"]["jointopt"]
+    assert row["sum_rate_mbps"] == pytest.approx(result.rate_mbps.sum(axis=1).mean())
+    assert row["satisfaction_pct"] == pytest.approx(100 * result.satisfied.mean())
+    assert (row["samples"], row["power_error_pct"]) == (30, 0)
+
+
+@pytest.mark.slow
+def test_dask_gives_the_same_bytes(tmp_path):
+    workspace = make_folder(tmp_path, engine={"name": "dask"})
+    with open_engine(workspace.settings.engine) as engine:
+        assert repeatable_bytes(workspace, engine) == repeatable_bytes(workspace, Engine(4))
+
+
+def test_memory_does_not_grow_with_the_test_set(tmp_path):
+    peaks = []
+    for samples in (4100, 4100, 41_000):  # The first run loads the compiled code.
+        test = HeldOutSet(make_folder(tmp_path, data={"test_samples": samples}))
+        tracemalloc.start()
+        test.measure(Engine(10**6), "zf", 250.0, {"equal": "equal"}, lambda _: None)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[2] < 1.3 * peaks[1]
+
+
+def own_channels(tmp_path, precoder):
+    """Channels from a file, whose test sample 8 is singular."""
+    channels = np.random.default_rng(0).normal(size=(50, 4, 3))
+    channels[48, :, 1] = channels[48, :, 0]
+    (tmp_path / "inputs").mkdir()
+    np.save(tmp_path / "inputs" / "own.npy", channels)
+    cases = {"own": {"precoder": precoder, "demand_mbps": 250}}
+    settings = {"channel_file": {"path": "inputs/own.npy"}, "study": {"precoders": ["zf", "rzf"]}}
+    return make_folder(tmp_path, cases, **settings)
+
+
+def test_a_study_that_cannot_run_is_left_out_with_its_reason(tmp_path):
+    with untracked():
+        results = evaluate(own_channels(tmp_path, "rzf"), Engine(100))
+    reasons = results.setup.left_out
+    assert "ZF is left out: data/channels/test.h5: sample 8" in reasons["curves"]
+    assert all("no positions" in reasons[name] for name in ("coverage", "weather_curves"))
+    assert distinct(results.table("curves"), "precoder") == ["rzf"]
+    assert results.published("own") == {}
+
+
+def test_a_case_that_cannot_run_names_the_sample_and_writes_nothing(tmp_path):
+    workspace = own_channels(tmp_path, "zf")
+    with untracked(), pytest.raises(InputError, match=r"test\.h5: sample 8"):
+        evaluate(workspace, Engine(100))
+    assert not workspace.reports.exists()
+
+
+def test_many_users_leave_out_the_pareto_front_alone(tmp_path):
+    settings = {"scenario": {"beams": 19}, "data": {"test_samples": 2}}
+    with untracked():
+        results = evaluate(make_folder(tmp_path, **settings), Engine(100))
+    assert list(results.setup.left_out) == ["pareto"]
+    assert len(select(results.table("snapshot"), method="optimal")) == 19
+
+
+@pytest.mark.parametrize(
+    ("changes", "differences"),
+    [
+        ({"scenario": {"users": 7, "weather": {"rain_log_mean": 0}}, "data": {"seed": 5}}, []),
+        ({"link": {"max_power_w": 217.27}}, []),
+        ({"scenario": {"users": 5}}, ["scenario.users differs"]),
+        ({"scenario": {"weather": {"rain": True}}}, ["scenario.weather differs"]),
+        ({"link": {"bandwidth_mhz": 250.0}}, ["link.bandwidth_mhz differs"]),
+    ],
+)
+def test_the_paper_is_compared_with_only_on_its_own_system(tmp_path, changes, differences):
+    assert describe(HeldOutSet(make_folder(tmp_path, **changes))).differences == differences

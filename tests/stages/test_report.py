@@ -1,0 +1,128 @@
+import csv
+import io
+import json
+import shutil
+
+import pytest
+from rich.console import Console
+
+from beamshare import InputError
+from beamshare.evaluation.result_files import csv_text, read_results
+from beamshare.evaluation.tables import select
+from beamshare.files.datasets import file_hash
+from beamshare.report.figures.catalogue import exhibits
+from beamshare.report.figures.chart import render
+from beamshare.report.page import render_page
+from beamshare.report.terminal import print_table
+from beamshare.stages.evaluate import evaluate
+from beamshare.stages.report import report
+from beamshare.stages.scaling import scaling
+from beamshare.tracking.runs import Tracker
+from beamshare.workspace.engine import Engine
+from tests.evaluation.samples import made_up, measured
+from tests.report.browser import check_page
+from tests.stages.folders import make_folder, stand_ins, untracked
+
+CASE = "<i>zf & co</i>"
+CHARTS = """beam_map snapshot_gains snapshot_rates_zf congestion_zf satisfaction_zf sum_rate_zf
+rate_split_zf objective_zf jain_zf cdf_user_rate_zf cdf_power_zf cdf_sum_rate_zf latency_zf
+weather_congestion_zf weather_cdf_zf pareto_zf convergence_zf scaling_zf_7"""
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    root = tmp_path_factory.mktemp("finished")
+    workspace = make_folder(root, {CASE: {"precoder": "zf", "demand_mbps": 250}})
+    with stand_ins(), pytest.MonkeyPatch.context() as patch:
+        patch.delenv("MLFLOW_TRACKING_URI", raising=False)
+        evaluate(workspace, Engine(100))
+        scaling(workspace)
+        report(root)
+        yield workspace
+
+
+def test_a_browser_finds_every_figure_and_no_error(finished):
+    assert CASE in check_page(finished.reports)
+
+
+def test_every_chart_has_its_svg_pdf_and_data(finished):
+    figures = finished.reports / "figures"
+    expected = {f"{name}.{suffix}" for name in CHARTS.split() for suffix in ("svg", "pdf", "csv")}
+    expected |= {"headline.png", "headline.csv", "curves.vl.json"}
+    assert {path.name for path in figures.iterdir()} == expected
+    with (figures / "sum_rate_zf.csv").open() as file:
+        drawn = select(list(csv.DictReader(file)), method="equal")
+    equal = read_results(finished.reports).metrics[CASE]["equal"]["sum_rate_mbps"]
+    assert [row["demand_mbps"] for row in drawn] == ["300", "800"]
+    assert [float(row["sum_rate_mbps"]) for row in drawn] == pytest.approx([equal, equal])
+
+
+def test_mlflow_has_a_run_for_each_method_and_one_for_the_report(finished):
+    tracker, results = Tracker(finished.root), read_results(finished.reports)
+    runs = tracker.find_runs("evaluation", stage="evaluate")
+    assert sorted(run.data.tags["method"] for run in runs) == sorted(results.metrics[CASE])
+    for run in runs:
+        method = run.data.tags["method"]
+        assert (run.info.status, run.info.run_name) == ("FINISHED", f"{CASE} {method}")
+        assert run.data.metrics == results.metrics[CASE][method] | results.timing[CASE][method]
+        assert run.data.params["precoder"] == "zf"
+        assert run.data.tags["data_hash"] == file_hash(finished.channels("test"))
+        assert tracker.client.list_artifacts(run.info.run_id)
+    (run,) = tracker.find_runs("evaluation", stage="report")
+    artifacts = {item.path for item in tracker.client.list_artifacts(run.info.run_id)}
+    assert artifacts == {"index.html", "figures"}
+
+
+def test_one_sample_with_mrt_fewer_users_and_zero_demands_is_reported(tmp_path):
+    cases = {
+        "mixed": {"precoder": "mrt", "demand_mbps": [0, 100, 900]},
+        "idle": {"precoder": "mrt", "demand_mbps": 0},
+    }
+    settings = {"scenario": {"users": 3}, "data": {"test_samples": 1}, "scaling": {"samples": 1}}
+    workspace = make_folder(tmp_path, cases, study={"demands_mbps": [500]}, **settings)
+    with untracked():
+        evaluate(workspace, Engine(100))
+        scaling(workspace)
+    results = read_results(workspace.reports)
+    figures = exhibits(results)
+    charts = [chart for exhibit in figures for chart in exhibit.charts]
+    page = render_page(results, figures, {c.name: render(c, ["svg"])["svg"] for c in charts})
+    assert "Power: MRT, unequal demands" in page
+    assert "Not compared with the paper: scenario.users differs." in page
+    idle = results.metrics["idle"]["equal"]
+    assert (idle["satisfaction_pct"], idle["jain"], idle["jain_ci95"]) == (100, 1, None)
+
+
+def test_the_table_fits_80_columns_and_keeps_names_as_text():
+    name = "[red]:smile: $x$[/red]"
+    console = Console(file=io.StringIO(), width=80)
+    print_table(made_up(case=name, jointopt=measured(100.0, 41060.0, 123456.0, 12345.0)), console)
+    lines = console.file.getvalue().splitlines()
+    assert f"{name}: ZF, 250 Mbps" in lines
+    cells = "jointopt 41060 4054 100.00 92.14 12.3 ms 123 ms 17.4 ms"
+    assert cells in [" ".join(line.split()) for line in lines]
+    assert "…" not in "".join(lines)
+
+
+def test_csv_keeps_formulas_as_text_and_negative_numbers_as_numbers():
+    rows = [{"method": "=1+1", "gap": -1.5}, {"gap": float("nan"), "extra": 2}]
+    assert csv_text(rows) == "method,gap,extra\n'=1+1,-1.5,\n,,2\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("scaling.csv", None, "scaling.csv does not exist"),
+        ("metrics.json", '{"zf', "damaged"),
+        ("timing.json", "{}", "their cases differ"),
+        ("data/manifest.json", json.dumps({"format_version": 2}), "newer beamshare"),
+    ],
+)
+def test_unusable_results_are_one_clear_error(finished, tmp_path, name, content, message):
+    reports = shutil.copytree(finished.reports, tmp_path / "reports")
+    (reports / name).unlink()
+    if content is not None:
+        (reports / name).write_text(content)
+    with pytest.raises(InputError, match=message):
+        report(tmp_path)
+    assert (reports / "index.html").exists()

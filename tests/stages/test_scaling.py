@@ -1,0 +1,37 @@
+import csv
+
+import pytest
+
+from beamshare import InputError, allocate
+from beamshare.channel.sampler import ChannelSampler
+from beamshare.channel.scenario import Aperture, Scenario
+from beamshare.evaluation.tables import distinct, select
+from beamshare.stages.scaling import scaling
+from tests.stages.folders import make_folder, stand_ins
+
+
+def test_each_size_has_its_own_channels_and_budget_and_the_mlps_only_theirs(tmp_path):
+    workspace = make_folder(tmp_path, scaling={"beams": [19, 7]}, link={"max_power_w": 70.0})
+    with stand_ins():
+        scaling(workspace)
+    with (workspace.reports / "scaling.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    assert distinct(rows, "beams") == ["7", "19"]
+    assert distinct(select(rows, method="mlp"), "beams") == ["7"]
+    assert distinct(select(rows, outside_training="1"), "method") == ["mlp", "tuned", "mlp_guarded"]
+
+    sampler = ChannelSampler(Scenario(beams=19, aperture=Aperture(centre_lat_deg=20.0)))
+    channels = sampler.draw(0, "scaling", 0, 4).channels
+    equal, greedy = (
+        allocate(channels, 500, method=name, precoder="zf", max_power_w=190.0).rate_mbps.sum() / 4
+        for name in ("equal", "greedy")
+    )
+    (row,) = select(rows, beams="19", method="equal")
+    assert float(row["sum_rate_mbps"]) == pytest.approx(equal)
+    assert float(row["greedy_share_pct"]) == pytest.approx(100 * equal / greedy)
+
+
+@pytest.mark.parametrize("wrong", [{"beams": [8]}, {"beams": [61], "centre_lat_deg": 60.0}])
+def test_a_wrong_layout_names_the_setting(tmp_path, wrong):
+    with pytest.raises(InputError, match="setting scaling"):
+        scaling(make_folder(tmp_path, scaling=wrong))

@@ -1,0 +1,69 @@
+import pytest
+
+from beamshare.errors import InputError
+from beamshare.stages.check import check
+from beamshare.workspace.folder import Workspace
+from beamshare.workspace.settings import load_settings
+from tests.workspaces import REPOSITORY, run, small_workspace
+
+NAN = float("nan")
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "words"),
+    [
+        ("mlp.learning_rat", 0.1, "mlp.learning_rat: there is no such setting"),
+        ("scenario.terminal.size", 1, "scenario.terminal.size: there is no such setting"),
+        ("solver.omega", 1, "solver.omega: there is no such setting"),
+        ("link.max_power_w", -1, "link.max_power_w"),
+        ("link.bandwidth_mhz", NAN, "link.bandwidth_mhz"),
+        ("scenario.frequency_ghz", NAN, "frequency_ghz"),
+        ("scenario.users", 8, "users"),
+        ("scenario.beams", 61, "Earth"),
+        ("scaling.beams", [8], "scaling"),
+        ("data.train_samples", True, "data.train_samples"),
+        ("data", {"seed": 0}, "data.train_samples: is missing"),
+        ("label.method", "best", "label.method: must be one of"),
+        ("sweep.launcher", "ray", "sweep.launcher"),
+        ("cases", {}, "cases"),
+        ("cases.rzf_250.precoder", "mmse", "cases.rzf_250.precoder"),
+        ("cases.rzf_250.demand_mbps", -5, "cases.rzf_250.demand_mbps"),
+        ("cases.rzf_250.demand_mbps", [1, 2], "each of the 7 users"),
+        ("cases.rzf_250.demand_mbps", "inputs/none.csv", "does not exist"),
+        ("cases", {"a`b`": {"precoder": "zf", "demand_mbps": 1}}, "a case's name"),
+        ("cases", {250: {"precoder": "zf", "demand_mbps": 1}}, "quote it"),
+        ("cases", {"../a": {"precoder": "zf", "demand_mbps": 1}}, "a case's name"),
+        ("channel_file.path", "params.yaml", "must be under inputs/"),
+        ("scenario.pattern.path", "inputs/../conf", "must be under inputs/"),
+    ],
+)
+def test_a_wrong_setting_is_named_in_one_line(tmp_path, key, value, words):
+    small_workspace(tmp_path, {key: value})
+    with pytest.raises(InputError) as caught:
+        check(Workspace.open(tmp_path))
+    assert words in str(caught.value)
+    assert "\n" not in str(caught.value)
+    assert not (tmp_path / "data").exists()
+
+
+def test_dvc_runs_nothing_after_a_wrong_training_setting(tmp_path):
+    printed = run(small_workspace(tmp_path, {"graph.epochs": 0}), "dvc repro", status=255)
+    assert "setting graph.epochs" in printed
+    assert "Traceback" not in printed
+    assert not list(tmp_path.glob("data/**/*.h5"))
+
+
+def test_exponents_are_numbers_and_broken_yaml_is_named(tmp_path):
+    text = (REPOSITORY / "params.yaml").read_text()
+    path = tmp_path / "params.yaml"
+    path.write_text(text.replace("weight_decay: 0.0", "weight_decay: 2e-3"))
+    assert load_settings(path).mlp.weight_decay == 0.002
+    path.write_text(text + "data: [\n")
+    with pytest.raises(InputError, match=r"params\.yaml: .*line"):
+        load_settings(path)
+
+
+def test_a_case_takes_its_demands_from_a_file(tmp_path):
+    small_workspace(tmp_path, {"cases.rzf_250.demand_mbps": "inputs/demands.csv"})
+    (tmp_path / "inputs/demands.csv").write_text("user,demand\nA,100\nB,0\nC,350.5\n")
+    assert Workspace.open(tmp_path).demand_mbps("rzf_250", 3).tolist() == [100, 0, 350.5]
