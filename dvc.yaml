@@ -35,6 +35,8 @@ stages:
       - src/beamshare/evaluation/result_files.py
       - src/beamshare/stages/scaling.py
       - src/beamshare/workspace/settings.py
+      - src/beamshare/workspace/schema.py
+      - src/beamshare/workspace/channel_settings.py
       - src/beamshare/workspace/script.py
       - src/beamshare/workspace/folder.py
     params:
@@ -60,6 +62,8 @@ stages:
       - src/beamshare/workspace/engine.py
       - src/beamshare/stages/generate.py
       - src/beamshare/workspace/settings.py
+      - src/beamshare/workspace/schema.py
+      - src/beamshare/workspace/channel_settings.py
       - src/beamshare/workspace/script.py
       - src/beamshare/workspace/folder.py
     params: [data, scenario, channel_file]
@@ -88,6 +92,8 @@ stages:
         - src/beamshare/workspace/engine.py
         - src/beamshare/stages/label.py
         - src/beamshare/workspace/settings.py
+        - src/beamshare/workspace/schema.py
+        - src/beamshare/workspace/channel_settings.py
         - src/beamshare/workspace/script.py
         - src/beamshare/workspace/folder.py
       params: ["cases.${key}", link, solver, label]
@@ -115,6 +121,8 @@ stages:
         - src/beamshare/workspace/engine.py
         - src/beamshare/stages/normalise.py
         - src/beamshare/workspace/settings.py
+        - src/beamshare/workspace/schema.py
+        - src/beamshare/workspace/channel_settings.py
         - src/beamshare/workspace/script.py
         - src/beamshare/workspace/folder.py
       params: [validation]
@@ -152,6 +160,8 @@ stages:
         - src/beamshare/tracking/pyfunc.py
         - src/beamshare/tracking/registry.py
         - src/beamshare/workspace/settings.py
+        - src/beamshare/workspace/schema.py
+        - src/beamshare/workspace/channel_settings.py
         - src/beamshare/workspace/script.py
         - src/beamshare/tracking/store.py
         - src/beamshare/training/study.py
@@ -192,6 +202,8 @@ stages:
         - src/beamshare/tracking/pyfunc.py
         - src/beamshare/tracking/registry.py
         - src/beamshare/workspace/settings.py
+        - src/beamshare/workspace/schema.py
+        - src/beamshare/workspace/channel_settings.py
         - src/beamshare/workspace/script.py
         - src/beamshare/tracking/store.py
         - src/beamshare/training/study.py
@@ -234,6 +246,8 @@ stages:
         - src/beamshare/tracking/pyfunc.py
         - src/beamshare/tracking/registry.py
         - src/beamshare/workspace/settings.py
+        - src/beamshare/workspace/schema.py
+        - src/beamshare/workspace/channel_settings.py
         - src/beamshare/workspace/script.py
         - src/beamshare/tracking/store.py
         - src/beamshare/training/study.py
@@ -271,6 +285,8 @@ stages:
       - src/beamshare/tracking/pyfunc.py
       - src/beamshare/tracking/registry.py
       - src/beamshare/workspace/settings.py
+      - src/beamshare/workspace/schema.py
+      - src/beamshare/workspace/channel_settings.py
       - src/beamshare/workspace/script.py
       - src/beamshare/tracking/store.py
       - src/beamshare/training/study.py
@@ -313,6 +329,8 @@ stages:
       - src/beamshare/tracking/pyfunc.py
       - src/beamshare/tracking/registry.py
       - src/beamshare/workspace/settings.py
+      - src/beamshare/workspace/schema.py
+      - src/beamshare/workspace/channel_settings.py
       - src/beamshare/workspace/script.py
       - src/beamshare/tracking/store.py
       - src/beamshare/training/study.py
@@ -355,6 +373,8 @@ stages:
       - src/beamshare/stages/scoring/figure_data.py
       - src/beamshare/evaluation/result_files.py
       - src/beamshare/workspace/settings.py
+      - src/beamshare/workspace/schema.py
+      - src/beamshare/workspace/channel_settings.py
       - src/beamshare/workspace/script.py
       - src/beamshare/tracking/store.py
       - src/beamshare/tracking/runs.py
@@ -391,6 +411,8 @@ stages:
       - src/beamshare/evaluation/result_files.py
       - src/beamshare/stages/scaling.py
       - src/beamshare/workspace/settings.py
+      - src/beamshare/workspace/schema.py
+      - src/beamshare/workspace/channel_settings.py
       - src/beamshare/workspace/script.py
       - src/beamshare/workspace/folder.py
     params: [data.seed, scenario, link, cases, solver, study.precoders, scaling, timing]

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from beamshare.learning.runtime import load_model
     from beamshare.solvers.pareto import WeightedSum
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Allocation",
     "ConditionsWarning",

@@ -12,7 +12,8 @@ from omegaconf import DictConfig, OmegaConf
 from beamshare.errors import InputError
 from beamshare.files.datasets import file_hash, open_dataset
 from beamshare.workspace.folder import Workspace
-from beamshare.workspace.settings import TrainingSettings, parse_settings
+from beamshare.workspace.schema import TrainingSettings
+from beamshare.workspace.settings import parse_settings
 
 JOB_KEYS = ("model", "case", "output", "export", "parent_run", "first_trial")
 """The keys that conf/ adds to those of params.yaml."""

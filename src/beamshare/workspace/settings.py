@@ -2,29 +2,34 @@
 
 import json
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import yaml
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, Field, ValidationError
 
 from beamshare.channel.scenario import Scenario
 from beamshare.errors import InputError, one_line
-from beamshare.link.precoders.table import PRECODERS
 from beamshare.solvers.solution import SolverOptions
 from beamshare.solvers.table import SOLVERS
-
-
-def _one_of(names: Collection[str]) -> AfterValidator:
-    def check(name: str) -> str:
-        if name not in names:
-            raise ValueError(f"must be one of {', '.join(names)}, not {name!r}")
-        return name
-
-    return AfterValidator(check)
+from beamshare.workspace.channel_settings import ChannelFileSettings
+from beamshare.workspace.schema import (
+    Count,
+    Distinct,
+    NonNegative,
+    Positive,
+    Precoder,
+    Precoders,
+    Section,
+    Seed,
+    Share,
+    TrainingSettings,
+    Weight,
+    one_of,
+)
 
 
 def _check_case_name(name: str) -> str:
@@ -37,41 +42,10 @@ def _check_case_name(name: str) -> str:
     return name
 
 
-def _check_distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
-    if not values or len(set(values)) < len(values):
-        raise ValueError("must list at least one value, and each value once")
-    return values
-
-
-Count = Annotated[int, Field(gt=0)]
-Seed = Annotated[int, Field(ge=0, lt=2**32)]
-Positive = Annotated[float, Field(gt=0)]
-NonNegative = Annotated[float, Field(ge=0)]
-Share = Annotated[float, Field(gt=0, lt=1)]
-Weight = Annotated[float, Field(ge=0, le=1)]
-Precoder = Annotated[str, _one_of(PRECODERS)]
-Distinct = AfterValidator(_check_distinct)
-Precoders = Annotated[tuple[Precoder, ...], Distinct]
-
-
-class Section(BaseModel):
-    """A group of settings: no unknown key, no NaN and no silent conversion."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
-
-
 class DataSettings(Section):
     seed: Seed
     train_samples: Annotated[int, Field(ge=2)]
     test_samples: Count
-
-
-class ChannelFileSettings(Section):
-    path: str | None
-    variable: str | None
-    axes: str | None
-    noise_power_w: Positive
-    test_fraction: Share
 
 
 class LinkSettings(Section):
@@ -85,20 +59,12 @@ class Case(Section):
 
 
 class LabelSettings(Section):
-    method: Annotated[str, _one_of(SOLVERS)]
+    method: Annotated[str, one_of(SOLVERS)]
 
 
 class ValidationSettings(Section):
     fraction: Share
     max_samples: Count
-
-
-class TrainingSettings(Section):
-    seed: Seed
-    learning_rate: Positive
-    weight_decay: NonNegative
-    batch_size: Count
-    epochs: Count
 
 
 class MlpSettings(TrainingSettings):
