@@ -28,7 +28,7 @@ def test_each_sample_is_visited_once(samples, sample_ns):
 
     visits = np.zeros(samples)
     with use_threads(3):
-        assert run_batch(visit, samples, sample_ns, (2, 8), (visits,))
+        assert run_batch(visit, samples, sample_ns, (visits,))
     assert_array_equal(visits, 1)
 
 
@@ -41,7 +41,7 @@ def test_numbas_setting_gives_the_thread_count(monkeypatch, threads):
         spaces[threading.get_ident()] = scratch
         together.wait()
 
-    run_batch(meet, 12, SLOW_NS, (8,), ())
+    run_batch(meet, 12, SLOW_NS, ())
     assert len({space.ctypes.data for space in spaces.values()}) == threads
 
 
@@ -51,7 +51,7 @@ def test_an_error_on_any_thread_reaches_the_caller():
             raise KeyboardInterrupt
 
     with use_threads(2), pytest.raises(KeyboardInterrupt):
-        run_batch(fail, 10, SLOW_NS, (8,), ())
+        run_batch(fail, 10, SLOW_NS, ())
 
 
 def test_calls_from_several_threads_do_not_disturb_each_other():

@@ -1,86 +1,102 @@
 """How Python functions become machine code, and how that code is kept on disk.
 
-Everything is compiled without Numba's memory runtime, so code that allocates does not compile.
+Compiled code allocates nothing: `scratch.py` gives it room. It checks no index either, unless
+NUMBA_BOUNDSCHECK=1 is set, which here covers lanes and scratch space too.
 """
 
 import hashlib
 import inspect
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, NoReturn, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
-from numba.core.registry import CPUDispatcher
+from numba.extending import intrinsic
+
+from beamshare.errors import InputError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+CHECKED = bool(numba.config.BOUNDSCHECK)  # type: ignore[attr-defined]
+instruction: Callable[..., Callable[..., Any]] = intrinsic
+"""Marks a function that writes LLVM's code itself."""
+
 _ROOT = Path(__file__).parents[2]
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_TESTED = numba.__version__.startswith("0.68.")
+_GIVEN = ("start", "stop", "scratch")
+
+if _TESTED:
+    from beamshare.compute.numba_internals import compile_callee, compile_kernel
+else:
+
+    def compile_kernel(function: Callable[..., Any], **options: Any) -> Any:
+        """By Numba's public API alone."""
+        try:
+            return numba.njit(cache=True, **options)(function)
+        except RuntimeError:  # No folder is writable: each process compiles for itself.
+            return compile_callee(function, **options)
+
+    def compile_callee(function: Callable[..., Any], **options: Any) -> Any:
+        """By Numba's public API alone."""
+        return numba.njit(**options)(function)
 
 
-def kernel(function: Function) -> Function:
-    """Compile, on first use, a function that Python calls. It runs without the GIL."""
-    # Numba notices edits to a function's own file but not to its callees', so the name that it is
-    # cached under carries a digest of every source that it can call.
-    function.__qualname__ += "_" + _digest(Path(inspect.getfile(function)))
-    dispatcher: Any = numba.njit(nogil=True, **_OPTIONS)(function)
-    with suppress(RuntimeError):  # No folder is writable: each process compiles for itself.
-        dispatcher._cache = _KernelCache(function)
-    return cast(Function, dispatcher)
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile, on first use, a function that Python calls. It runs without the GIL.
+
+    A parameter that is annotated with a NamedTuple is a record, which Numba takes microseconds to
+    recognise in a call from Python. So a kernel with records is called as `run_batch` calls it:
+    with `start`, `stop` and `scratch`, which go to the fields or parameters of those names, and
+    then with the other fields and parameters one by one.
+    """
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return _refuse
+    entry = _entry_point(function)
+    # Numba notices neither edits to a callee's file nor a change of mode, so the name that a kernel
+    # is cached under carries the mode, and a digest of every source that it can call.
+    mode = "_checked" * CHECKED + "_public" * (not _TESTED)
+    entry.__qualname__ = f"{function.__qualname__}_{_digest(Path(inspect.getfile(function)))}{mode}"
+    return compile_kernel(entry, nogil=True, error_model="numpy")
 
 
 def routine(function: Function) -> Function:
     """Compile a function that only kernels and other routines call."""
-    return _callee(function, forceinline=False)
+    return cast(Function, compile_callee(function, error_model="numpy"))
 
 
 def inlined(function: Function) -> Function:
     """Compile a short routine into each of its callers."""
-    return _callee(function, forceinline=True)
+    return cast(Function, compile_callee(function, error_model="numpy", forceinline=True))
 
 
-def _callee(function: Function, forceinline: bool) -> Function:
-    options = {**_OPTIONS, "nopython": True, "no_cpython_wrapper": True, "forceinline": forceinline}
-    return cast(Function, _Callee(function, targetoptions=options, pipeline_class=_CalleeCompiler))
+def _refuse(*arguments: Any) -> NoReturn:
+    raise InputError(
+        "NUMBA_DISABLE_JIT is set, but beamshare's solvers only run compiled: unset it"
+    )
 
 
-class _CalleeLibrary(JITCodeLibrary):
-    def _optimize_final_module(self) -> None:
-        pass
+def _entry_point(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Write a function that builds a kernel's records from their fields, and calls it."""
+    names, passed, records = list(_GIVEN), [], {}
 
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
+    def receive(name: str) -> str:
+        if name not in _GIVEN:
+            names.append(name := f"{name}_{len(names)}")
+        return name
 
-
-class _CalleeCompiler(Compiler):
-    """Stops at LLVM's intermediate code, which is all that a caller links in.
-
-    Numba would also optimise and assemble each routine, with everything that it calls, for Python
-    to call. That is most of the compile time, and nothing uses the result.
-    """
-
-    def compile_extra(self, func: Any) -> Any:
-        context = self.state.targetctx
-        self.state.flags.no_compile = True
-        self.state.library = _CalleeLibrary(context.codegen(), func.__qualname__)
-        result = super().compile_extra(func)
-        context.insert_user_function(result.fndesc, result.fndesc, [result.library])
-        return result._replace(entry_point=result.fndesc)  # Callers use it only as a key.
-
-
-class _Callee(CPUDispatcher):
-    def add_overload(self, cres: Any) -> None:
-        self.overloads[tuple(cres.signature.args)] = cres
-
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        # Left alone, Numba compiles a new copy for each constant that a caller passes.
-        return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
+    for name, parameter in inspect.signature(function).parameters.items():
+        if fields := getattr(parameter.annotation, "_fields", None):
+            records[f"{name}_record"] = parameter.annotation
+            passed.append(f"{name}_record({', '.join(map(receive, fields))})")
+        else:
+            passed.append(receive(name))
+    if not records:
+        return function
+    scope = {"__name__": function.__module__, "body": inlined(function), **records}
+    source = f"lambda {', '.join(names)}: body({', '.join(passed)})"
+    return eval(compile(source, inspect.getfile(function), "eval"), scope)
 
 
 @cache
@@ -102,21 +118,3 @@ def _imports(file: Path, source: bytes) -> list[Path]:
         for name in names
     )
     return [path for path in paths if path.is_file()]
-
-
-class _KernelCache(FunctionCache):
-    """A disk cache that loads quickly, and whose faults cost a compilation, never a result."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        # The base class first imports all of the compiler and scipy.linalg, which is half of a
-        # short process's time. Code without the memory runtime needs neither.
-        try:
-            return self._load_overload(sig, target_context)
-        except Exception:  # A damaged file can raise anything as it is read.
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError):
-            super().save_overload(sig, data)

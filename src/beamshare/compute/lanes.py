@@ -6,19 +6,20 @@ between two `Lanes`, and between `Lanes` and a float.
 """
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from beamshare.compute.compiled import CHECKED, instruction
 
 LANES = 8
 Lanes: TypeAlias = Any
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_instruction: Callable[..., Callable[..., Any]] = intrinsic
 
 
 class _LanesType(types.Type):
@@ -46,11 +47,18 @@ def _widen(builder: Any, value: Any) -> Any:
     return _shuffle(builder, first, [0] * LANES)
 
 
+def _pointer(context: Any, builder: Any, array_type: Any, array: Any, index: list[Any]) -> Any:
+    return cgutils.get_item_pointer(context, builder, array_type, array, index, boundscheck=CHECKED)
+
+
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     array_type = signature.args[0]
     array = context.make_array(array_type)(context, builder, values[0])
     index = [values[1]] if array_type.ndim == 1 else cgutils.unpack_tuple(builder, values[1])
-    pointer = cgutils.get_item_pointer(context, builder, array_type, array, index)
+    if CHECKED:
+        last_lane = [*index[:-1], builder.add(index[-1], index[-1].type(LANES - 1))]
+        _pointer(context, builder, array_type, array, last_lane)
+    pointer = _pointer(context, builder, array_type, array, index)
     return builder.bitcast(pointer, _VECTOR.as_pointer())
 
 
@@ -62,17 +70,17 @@ def _addresses(context: Any, builder: Any, signature: Any, values: Any) -> Itera
     for lane in range(LANES):
         row = builder.add(first, first.type(lane))
         row = builder.select(builder.icmp_signed("<", row, last), row, last)
-        yield cgutils.get_item_pointer(context, builder, array_type, array, [row, *rest])
+        yield _pointer(context, builder, array_type, array, [row, *rest])
 
 
-def _define(instruction: str, *operators: Any) -> None:
+def _define(name: str, *operators: Any) -> None:
     operands = [(_lanes, _lanes), (_lanes, types.float64), (types.float64, _lanes)]
 
     def typer(context: Any) -> Any:
         return lambda left, right: _lanes if (left, right) in operands else None
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return getattr(builder, instruction)(*(_widen(builder, value) for value in values))
+        return getattr(builder, name)(*(_widen(builder, value) for value in values))
 
     for function in operators:
         type_callable(function)(typer)
@@ -86,7 +94,7 @@ _define("fmul", operator.mul, operator.imul)
 _define("fdiv", operator.truediv)
 
 
-@_instruction
+@instruction
 def load(typing: Any, array: Any, index: Any) -> Any:
     """load(array, index): eight values along the last axis of a C-ordered array, from `index`."""
 
@@ -96,7 +104,7 @@ def load(typing: Any, array: Any, index: Any) -> Any:
     return _lanes(array, index), emit
 
 
-@_instruction
+@instruction
 def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
     """store(array, index, value): the reverse of `load`. A float goes to all eight places."""
 
@@ -108,7 +116,7 @@ def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
     return types.void(array, index, value), emit
 
 
-@_instruction
+@instruction
 def load_across(typing: Any, array: Any, index: Any, stop: Any) -> Any:
     """load_across(array, index, stop): eight values along the first axis, from `index`.
 
@@ -124,7 +132,7 @@ def load_across(typing: Any, array: Any, index: Any, stop: Any) -> Any:
     return _lanes(array, index, stop), emit
 
 
-@_instruction
+@instruction
 def store_across(typing: Any, array: Any, index: Any, stop: Any, value: Any) -> Any:
     """store_across(array, index, stop, value): the reverse of `load_across`, to floats or flags."""
 
@@ -138,7 +146,7 @@ def store_across(typing: Any, array: Any, index: Any, stop: Any, value: Any) -> 
     return types.void(array, index, stop, value), emit
 
 
-@_instruction
+@instruction
 def prefetch(typing: Any, array: Any, offset: Any) -> Any:
     """prefetch(array, offset): start fetching the value that far into an array. It cannot fault."""
 
@@ -155,13 +163,13 @@ def prefetch(typing: Any, array: Any, offset: Any) -> Any:
     return types.void(array, offset), emit
 
 
-@_instruction
+@instruction
 def spread(typing: Any, value: Any) -> Any:
     """spread(value): a float in every lane."""
     return _lanes(types.float64), lambda context, builder, _, values: _widen(builder, values[0])
 
 
-@_instruction
+@instruction
 def root(typing: Any, value: Any) -> Any:
     """root(value): each lane's square root."""
 
@@ -173,7 +181,7 @@ def root(typing: Any, value: Any) -> Any:
     return _lanes(_lanes), emit
 
 
-@_instruction
+@instruction
 def if_greater(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
     """if_greater(left, right, then, otherwise): the choice, lane by lane. NaN is not greater."""
 
@@ -184,7 +192,7 @@ def if_greater(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) ->
     return _lanes(left, right, then, otherwise), emit
 
 
-@_instruction
+@instruction
 def lane_sum(typing: Any, value: Any) -> Any:
     """lane_sum(value): the sum of the lanes, as a float."""
 

@@ -4,8 +4,6 @@ Threads last for one call and share nothing, so calls are safe from any thread, 
 beside other libraries' thread pools.
 """
 
-import math
-import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -16,13 +14,12 @@ from typing import Any
 import numba
 import numpy as np
 
-from beamshare.arrays import Array
 from beamshare.compute.lanes import LANES
+from beamshare.compute.scratch import call_with_scratch
 
 _SHORTEST_CHUNK_NS = 1_000_000  # Less work than this does not repay starting a thread.
 _LONGEST_CHUNK_NS = 50_000_000  # Ctrl-C is noticed between chunks.
 _CHUNKS_A_THREAD = 8
-_MOST_KEPT, _LARGEST_KEPT = 16, 1 << 19
 
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)
 
@@ -46,8 +43,8 @@ def run_batch(
     kernel: Callable[..., Any],
     samples: int,
     sample_ns: int,
-    scratch_shape: tuple[int, ...],
     arguments: tuple[Any, ...],
+    old: Any = None,
 ) -> Any:
     """Call `kernel(start, stop, scratch, *arguments)` on ranges that cover the batch.
 
@@ -55,26 +52,22 @@ def run_batch(
         kernel: writes the results for its range of samples into some of `arguments`.
         samples: the size of the batch.
         sample_ns: a rough time for one sample. It only decides how the batch is cut.
-        scratch_shape: of the float64 working space that each thread needs. It holds anything.
         arguments: passed on.
+        old: the arguments, when `arguments` is a shape of working space.
 
     Returns:
         Something true if any call did.
     """
+    if old is not None:
+        shape, inner = arguments, kernel
+        kernel, arguments = lambda a, b, _, *rest: inner(a, b, np.empty(shape), *rest), old
     if samples == 1 or samples * sample_ns < 2 * _SHORTEST_CHUNK_NS:
-        scratch = _kept.spaces.get(scratch_shape)
-        return kernel(
-            0, samples, _scratch(scratch_shape) if scratch is None else scratch, *arguments
-        )
-    return _run_chunks(kernel, samples, sample_ns, scratch_shape, arguments)
+        return call_with_scratch(kernel, 0, samples, arguments)
+    return _run_chunks(kernel, samples, sample_ns, arguments)
 
 
 def _run_chunks(
-    kernel: Callable[..., Any],
-    samples: int,
-    sample_ns: int,
-    scratch_shape: tuple[int, ...],
-    arguments: tuple[Any, ...],
+    kernel: Callable[..., Any], samples: int, sample_ns: int, arguments: tuple[Any, ...]
 ) -> Any:
     threads = thread_count()
     even_ns = samples * sample_ns // (threads * _CHUNKS_A_THREAD)
@@ -83,13 +76,13 @@ def _run_chunks(
     starts = deque(range(0, samples, size))
 
     def drain() -> bool:
-        scratch, flagged = _scratch(scratch_shape), False
+        flagged = False
         while True:
             try:
                 start = starts.popleft()
             except IndexError:
                 return flagged
-            flagged |= bool(kernel(start, min(start + size, samples), scratch, *arguments))
+            flagged |= bool(call_with_scratch(kernel, start, min(start + size, samples), arguments))
 
     others = min(threads, len(starts)) - 1
     with ThreadPoolExecutor(max(others, 1)) as pool:
@@ -99,25 +92,3 @@ def _run_chunks(
         finally:
             starts.clear()
         return any(flags + [future.result() for future in futures])
-
-
-class _Kept(threading.local):
-    """Each thread's small working spaces, so that a short call allocates none."""
-
-    def __init__(self) -> None:
-        self.spaces: dict[tuple[int, ...], Array] = {}
-
-
-_kept = _Kept()
-
-
-def _scratch(shape: tuple[int, ...]) -> Array:
-    size = math.prod(shape)
-    buffer = np.empty(size + LANES)
-    skip = -buffer.ctypes.data // buffer.itemsize % LANES  # To start on a cache line.
-    space = buffer[skip : skip + size].reshape(shape)
-    if len(_kept.spaces) >= _MOST_KEPT:
-        _kept.spaces.clear()
-    if size <= _LARGEST_KEPT:
-        _kept.spaces[shape] = space
-    return space
