@@ -127,6 +127,26 @@ class Scenario:
         return beams if self.users is None else self.users
 
 
+@dataclass(frozen=True)
+class EstimateErrors:
+    """How an estimate departs from the channel. The defaults are assumptions, not measurements.
+
+    Attributes:
+        noise_db: the power of the noise on each entry, relative to the user's strongest beam.
+        floor_db: entries this far below the user's strongest, after the noise, are not reported.
+        drift_deg: the standard deviation of each beam's phase when the report is used.
+    """
+
+    noise_db: float = -30.0
+    floor_db: float = -15.0
+    drift_deg: float = 3.0
+
+    def __post_init__(self) -> None:
+        _check_range(self, "noise_db", -300, 0)
+        _check_range(self, "floor_db", -300, 0)
+        _check_range(self, "drift_deg", 0, 180)
+
+
 def _is_whole(value: object, least: int) -> bool:
     return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= least
 
