@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from beamshare.evaluation import paper
 from beamshare.evaluation.results import CaseFacts
+from beamshare.report import paper
 from beamshare.report.figures.catalogue import exhibits
 from beamshare.report.page import render_page
 from beamshare.report.styles import STYLES

@@ -75,7 +75,7 @@ def test_a_study_that_cannot_run_is_left_out_with_its_reason(tmp_path):
     assert "ZF is left out: data/channels/test.h5: sample 8" in reasons["curves"]
     assert all("no positions" in reasons[name] for name in ("coverage", "weather_curves"))
     assert distinct(results.table("curves"), "precoder") == ["rzf"]
-    assert results.published("own") == {}
+    assert results.setup.differences == ["the channels come from a file"]
 
 
 def test_a_case_that_cannot_run_names_the_sample_and_writes_nothing(tmp_path):

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 
 from beamshare.arrays import Array
-from beamshare.evaluation.paper import Published, published
 from beamshare.evaluation.tables import Row, Table
 
 ByCase = dict[str, dict[str, Row]]
@@ -16,11 +15,6 @@ class CaseFacts:
 
     precoder: str
     demand_mbps: float | None
-
-    @property
-    def conditions(self) -> str:
-        demand = "unequal demands" if self.demand_mbps is None else f"{self.demand_mbps:g} Mbps"
-        return f"{self.precoder.upper()}, {demand}"
 
 
 def case_facts(precoder: str, demand_mbps: Array) -> CaseFacts:
@@ -75,20 +69,3 @@ class Results:
             for case, methods in self.metrics.items()
             for method, values in methods.items()
         ]
-
-    def published(self, case: str) -> dict[str, Published]:
-        """The paper's results by method, where they answer the same question as this case."""
-        if self.setup.differences:
-            return {}
-        facts = self.setup.cases[case]
-        figures = published(facts.precoder, facts.demand_mbps)
-        if self.setup.label_method != "jointopt":
-            figures.pop("mlp", None)
-        return figures
-
-    def why_no_comparison(self) -> str | None:
-        """Why nothing here can be set beside the paper's figures; None if something can."""
-        if any(self.published(case) for case in self.metrics):
-            return None
-        reasons = self.setup.differences or ["it has none of these cases"]
-        return f"Not compared with the paper: {'; '.join(reasons)}."

@@ -7,13 +7,11 @@ from collections.abc import Mapping, Sequence
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from beamshare import __version__
-from beamshare.evaluation import paper
 from beamshare.evaluation.results import Results
 from beamshare.evaluation.tables import Table, distinct, select
-from beamshare.report import recommendation
+from beamshare.report import paper, recommendation, wording
 from beamshare.report.figures.catalogue import Exhibit
 from beamshare.report.styles import style
-from beamshare.report.wording import decimals, duration, fixed
 
 
 def render_page(results: Results, exhibits: Sequence[Exhibit], svgs: Mapping[str, bytes]) -> str:
@@ -26,9 +24,12 @@ def render_page(results: Results, exhibits: Sequence[Exhibit], svgs: Mapping[str
         lstrip_blocks=True,
     )
     environment.filters |= {
-        "fixed": fixed,
-        "decimals": decimals,
-        "duration": duration,
+        "fixed": wording.fixed,
+        "decimals": wording.decimals,
+        "duration": wording.duration,
+        "precoder": wording.precoder_label,
+        "conditions": wording.conditions,
+        "listing": wording.listing,
         "unbroken": _unbroken,
     }
     environment.globals |= {"style": style, "distinct": distinct, "select": select}
@@ -63,7 +64,7 @@ def _comparison_rows(results: Results, recommended: str) -> Table:
         precoders.add(facts.precoder)
         for method in dict.fromkeys([*baselines, "jointopt", "mlp", recommended]):
             (row,) = select(measured, case=case, method=method)
-            rows.append(row | {"paper": results.published(case).get(method)})
+            rows.append(row | {"paper": paper.comparable(results, case).get(method)})
     return rows
 
 

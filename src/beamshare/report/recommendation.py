@@ -8,7 +8,7 @@ from statistics import fmean
 from beamshare.evaluation.results import Results
 from beamshare.evaluation.tables import Row, Table, distinct, select
 from beamshare.report.styles import CONTROL, NETWORKS, style
-from beamshare.report.wording import duration, fixed, listing, rate
+from beamshare.report.wording import duration, fixed, listing, precoder_label, rate
 
 SATISFACTION_TOLERANCE_PTS = 0.5
 RATE_TOLERANCE_PCT = 0.5
@@ -139,7 +139,8 @@ def _beside_the_papers_method(method: str, evidence: Evidence, curves: Table) ->
     lead_pts, row = max(leads, key=lambda lead: lead[0], default=(0.0, {}))
     if lead_pts > SATISFACTION_TOLERANCE_PTS:
         yield (
-            f"Its lead is largest with {row['precoder'].upper()} at {row['demand_mbps']:g} Mbps, "
+            f"Its lead is largest with {precoder_label(row['precoder'])} at "
+            f"{row['demand_mbps']:g} Mbps, "
             f"where it satisfies {fixed(row['satisfaction_pct'], 1)} % of users against "
             f"{fixed(row['satisfaction_pct'] - lead_pts, 1)} %."
         )

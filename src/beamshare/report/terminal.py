@@ -8,17 +8,19 @@ from rich.table import Table
 
 from beamshare.evaluation.result_files import read_results
 from beamshare.evaluation.results import Results
+from beamshare.report import paper
 from beamshare.report.recommendation import recommend
-from beamshare.report.wording import duration, fixed, rate
+from beamshare.report.wording import conditions, duration, fixed, rate
 
 
 def print_table(results: Results, console: Console | None = None) -> None:
     """Print each case's sum rate, satisfaction and time a sample, beside the paper's figures."""
     console = console or _console()
     for case, facts in results.setup.cases.items():
-        console.print(f"\n{case}: {facts.conditions}", style="bold", markup=False, emoji=False)
+        title = f"\n{case}: {conditions(facts.precoder, facts.demand_mbps)}"
+        console.print(title, style="bold", markup=False, emoji=False)
         console.print(_case_table(results, case))
-    note = results.why_no_comparison() or "The paper's times are MATLAB's, on a laptop."
+    note = paper.why_no_comparison(results) or "The paper's times are MATLAB's, on a laptop."
     console.print(
         f"\nTest samples: {results.setup.samples:,}. Times are for a sample and include "
         f"precoding.\n{note}",
@@ -39,7 +41,7 @@ def _console() -> Console:
 
 
 def _case_table(results: Results, case: str) -> Table:
-    published = results.published(case)
+    published = paper.comparable(results, case)
     table = Table("method", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=0)
     headings = ["sum rate\nMbps", "paper", "satisfied\n%", "paper", "time in\na batch"]
     headings += ["one call", "paper"]
@@ -49,15 +51,15 @@ def _case_table(results: Results, case: str) -> Table:
             look = "dim" if heading == "paper" else ""
             table.add_column(heading, justify="right", style=look, min_width=8)
     for method, values in results.metrics[case].items():
-        times, paper = results.timing[case][method], published.get(method)
+        times, theirs = results.timing[case][method], published.get(method)
         cells = [
             rate(values["sum_rate_mbps"]),
-            fixed(paper.sum_rate_mbps) if paper else "",
+            fixed(theirs.sum_rate_mbps) if theirs else "",
             fixed(values["satisfaction_pct"], 2),
-            fixed(paper.satisfaction_pct, 2) if paper and paper.satisfaction_pct else "",
+            fixed(theirs.satisfaction_pct, 2) if theirs and theirs.satisfaction_pct else "",
             duration(times["batch_us"]),
             duration(times["call_us"]),
-            duration(1000 * paper.time_ms) if paper and paper.time_ms else "",
+            duration(1000 * theirs.time_ms) if theirs and theirs.time_ms else "",
         ]
         table.add_row(method, *(cell for cell, show in zip(cells, shown, strict=True) if show))
     return table

@@ -34,6 +34,17 @@ def duration(microseconds: float | None) -> str:
     return f"{value:.{0 if value >= 99.95 else 1}f} {unit}"
 
 
+def precoder_label(precoder: str) -> str:
+    """ZF, RZF and MRT are abbreviations, and `joint` is a word."""
+    return "Joint" if precoder == "joint" else precoder.upper()
+
+
+def conditions(precoder: str, demand_mbps: float | None) -> str:
+    """A precoder and a demand, which is None if it differs between users."""
+    demand = "unequal demands" if demand_mbps is None else f"{demand_mbps:g} Mbps"
+    return f"{precoder_label(precoder)}, {demand}"
+
+
 def listing(items: Sequence[object]) -> str:
     """Items joined as in a sentence: "a, b and c"."""
     *first, last = map(str, items)

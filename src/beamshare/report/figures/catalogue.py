@@ -16,6 +16,7 @@ from beamshare.report.figures.curves import (
 )
 from beamshare.report.figures.snapshot import gains_chart, map_chart, rates_chart
 from beamshare.report.figures.tradeoffs import latency_chart, pareto_chart, quality_chart
+from beamshare.report.wording import conditions, precoder_label
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,7 @@ def _beyond_the_paper(results: Results) -> Iterator[Exhibit]:
     charts = [
         quality_chart(
             f"scaling_{precoder}_{beams:g}",
-            f"{precoder.upper()}, {beams:g} beams",
+            f"{precoder_label(precoder)}, {beams:g} beams",
             select(scaling, precoder=precoder, beams=beams),
         )
         for beams in distinct(scaling, "beams")
@@ -129,9 +130,8 @@ def _by_precoder(
     charts = []
     for precoder in distinct(results.table(table), "precoder"):
         rows = select(results.table(table), precoder=precoder)
-        title, demands = precoder.upper(), distinct(rows, "demand_mbps")
-        if len(demands) == 1:
-            title += ", unequal demands" if demands[0] is None else f", {demands[0]:g} Mbps"
+        demand_mbps, *others = distinct(rows, "demand_mbps")
+        title = precoder_label(precoder) if others else conditions(precoder, demand_mbps)
         charts.append(make(f"{stem}_{precoder}", title, rows))
     left_out = results.setup.left_out.get(table)
     return Exhibit(section, heading, caption, paper_figure, charts, left_out)

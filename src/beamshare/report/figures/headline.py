@@ -6,6 +6,7 @@ from beamshare.evaluation.tables import Table, distinct, keep, select
 from beamshare.report.figures.chart import Chart
 from beamshare.report.figures.curves import draw_curves
 from beamshare.report.figures.marks import AXIS_LABELS, keys
+from beamshare.report.wording import precoder_label
 
 _METHODS = ("equal", "sumopt", "satisset", "jointopt", "optimal", "graph")
 _METRICS = ("satisfaction_pct", "sum_rate_mbps")
@@ -22,7 +23,7 @@ def headline_chart(curves: Table) -> Chart:
         figure.set_layout_engine("constrained")
         plots = figure.subplots(len(_METRICS), len(precoders), sharex=True, squeeze=False)
         for stack, precoder in zip(plots.T, precoders, strict=True):
-            stack[0].set_title(precoder.upper())
+            stack[0].set_title(precoder_label(precoder))
             stack[-1].set_xlabel(AXIS_LABELS["demand_mbps"])
             for axes, metric in zip(stack, _METRICS, strict=True):
                 draw_curves(axes, select(rows, precoder=precoder), metric)

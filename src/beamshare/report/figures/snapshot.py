@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from beamshare.evaluation.tables import Table, column, distinct, keep, select
 from beamshare.report.figures.chart import Chart, lay_out
 from beamshare.report.figures.marks import AXIS_LABELS, keys, marker
+from beamshare.report.wording import precoder_label
 
 _MAP_RANGE_DB = 12
 _MOST_NUMBERED_USERS = 19
@@ -44,7 +45,7 @@ def gains_chart(name: str, title: str, snapshot: Table) -> Chart:
     def draw(figure: Figure) -> None:
         greys = [str(shade) for shade in np.linspace(0.25, 0.75, len(precoders))]
         legend = [
-            Line2D([], [], color=grey, lw=6, solid_capstyle="butt", label=precoder.upper())
+            Line2D([], [], color=grey, lw=6, solid_capstyle="butt", label=precoder_label(precoder))
             for precoder, grey in zip(precoders, greys, strict=True)
         ]
         (axes,) = lay_out(figure, title, "User", ["Effective gain over noise (dB/W)"], legend)

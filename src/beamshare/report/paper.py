@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from beamshare.evaluation.results import Results
+
 TITLE = (
     "Robust Congestion Control for Demand-Based Optimization in Precoded Multi-Beam "
     "High Throughput Satellite Communications"
@@ -47,3 +49,22 @@ def published(precoder: str, demand_mbps: float | None) -> dict[str, Published]:
     their sum rates hold for any.
     """
     return _BASELINES.get(precoder, {}) | _TABLE.get((precoder, demand_mbps), {})
+
+
+def comparable(results: Results, case: str) -> dict[str, Published]:
+    """The paper's results by method, where they answer the same question as this case."""
+    if results.setup.differences:
+        return {}
+    facts = results.setup.cases[case]
+    figures = published(facts.precoder, facts.demand_mbps)
+    if results.setup.label_method != "jointopt":
+        figures.pop("mlp", None)
+    return figures
+
+
+def why_no_comparison(results: Results) -> str | None:
+    """Why no result can be set beside the paper's figures; None if one can."""
+    if any(comparable(results, case) for case in results.metrics):
+        return None
+    reasons = results.setup.differences or ["it has none of these cases"]
+    return f"Not compared with the paper: {'; '.join(reasons)}."
