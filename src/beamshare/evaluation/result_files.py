@@ -51,9 +51,9 @@ def write_evaluation(reports: Path, results: Results) -> None:
     with atomic_folder(reports / "data") as folder:
         for name, rows in results.tables.items():
             (folder / f"{name}.csv").write_text(csv_text(rows), encoding="utf-8")
-        (folder / "manifest.json").write_text(_json_text(manifest), encoding="utf-8")
-    write_text(reports / "timing.json", _json_text(results.timing))
-    write_text(reports / "metrics.json", _json_text(results.metrics))
+        (folder / "manifest.json").write_text(json_text(manifest), encoding="utf-8")
+    write_text(reports / "timing.json", json_text(results.timing))
+    write_text(reports / "metrics.json", json_text(results.metrics))
 
 
 def write_scaling(reports: Path, rows: Table) -> None:
@@ -111,5 +111,6 @@ def _cell(value: object) -> object:
     return spreadsheet_safe(value) if isinstance(value, str) else value
 
 
-def _json_text(values: Any) -> str:
+def json_text(values: Any) -> str:
+    """Values as indented JSON, in which an undefined value must be None."""
     return json.dumps(values, indent=2, allow_nan=False) + "\n"
