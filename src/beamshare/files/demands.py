@@ -7,18 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from beamshare.arrays import Array
-from beamshare.errors import InputError
-from beamshare.files.arrays.variables import is_array_file
 from beamshare.files.cells import listed, quoted
-from beamshare.files.reading import first_bytes
-from beamshare.files.tables.delimited import read_delimited
 from beamshare.files.tables.demand_layout import Layout, find_layout
 from beamshare.files.tables.labels import order_warnings
+from beamshare.files.tables.reader import read_table
 from beamshare.files.tables.sheet import Sheet
-from beamshare.files.tables.table import Table, find_table
+from beamshare.files.tables.table import Table
 from beamshare.files.tables.units import is_unit, unit_mbps, units_in
-
-_OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True)
@@ -55,7 +50,7 @@ def read_demands(
         decimal: "." or ",".
         encoding: the code page of text that is not Unicode.
     """
-    table = find_table(_read_sheet(path, users, sheet, encoding))
+    table = read_table(path, sheet, encoding, column_of=users)
     layout = find_layout(table, users, column, axes)
     demand_mbps, units = _read_values(table, layout, decimal)
     demand_mbps = np.ascontiguousarray(demand_mbps.T if layout.users_down else demand_mbps)
@@ -66,21 +61,6 @@ def read_demands(
         _describe(table, layout, len(demand_mbps), units),
         _encoding_warnings(table.sheet, names) + order_warnings(path, [names]),
     )
-
-
-def _read_sheet(path: Path, users: int, name: str | None, encoding: str | None) -> Sheet:
-    start = first_bytes(path, 4)
-    if start == _OLD_EXCEL_SIGNATURE:
-        raise InputError(f"{path}: this is an .xls or a locked workbook; save it as .xlsx or CSV")
-    if start == b"PK\x03\x04" or path.suffix.lower() == ".xlsx":
-        from beamshare.files.tables.workbook import read_workbook
-
-        return read_workbook(path, name)
-    if is_array_file(path):
-        raise InputError(f"{path}: demands are read from CSV and .xlsx files, not from arrays")
-    if name is not None:
-        raise InputError(f"{path}: a text file has no sheets; leave out --sheet")
-    return read_delimited(path, encoding, column_of=users)
 
 
 def _read_values(table: Table, layout: Layout, decimal: str | None) -> tuple[Array, list[str]]:
