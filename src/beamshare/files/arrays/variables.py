@@ -17,9 +17,9 @@ from beamshare.files.arrays.lazy_array import Entry, Variable
 from beamshare.files.arrays.mat5 import list_mat5
 from beamshare.files.arrays.npy import list_npy, list_npz
 from beamshare.files.cells import listed, printable, quoted
+from beamshare.files.folders import ARRAY_SUFFIXES
 from beamshare.files.reading import first_bytes, parsing
 
-ARRAY_SUFFIXES = (".npy", ".npz", ".h5", ".hdf5", ".hdf", ".he5", ".mat")
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _MATLAB_VERSIONS = {
     b"\x00\x01IM": "MATLAB",

@@ -11,12 +11,10 @@ from beamshare.channel.grid import GainGrid
 from beamshare.errors import InputError
 from beamshare.files.arrays.variables import is_array_file
 from beamshare.files.cells import listed, quoted
+from beamshare.files.folders import TEXT_SUFFIXES, data_files
 from beamshare.files.patterns.arrays import read_array_pattern
 from beamshare.files.patterns.grid import Lattice, check_gains, check_size, pick_beams
 from beamshare.files.patterns.text import read_beam_rows
-
-_TEXT_SUFFIXES = (".txt", ".csv", ".tsv", ".dat")
-_NOT_BEAMS = (".", "~", "readme", "licen")
 
 
 def read_pattern(path: Path, cluster: Sequence[int] | None) -> GainGrid:
@@ -66,17 +64,9 @@ def _read_beam(path: Path) -> tuple[Lattice, Array]:
 
 def _beam_files(folder: Path) -> dict[int, Path]:
     """Key the files by the last number that differs between all their names, or by name order."""
-    try:
-        paths = sorted(folder.iterdir(), key=lambda path: path.name.casefold())
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
-    paths = [
-        path
-        for path in paths
-        if path.suffix.lower() in _TEXT_SUFFIXES and not path.name.lower().startswith(_NOT_BEAMS)
-    ]
+    paths = sorted(data_files(folder, TEXT_SUFFIXES), key=lambda path: path.name.casefold())
     if not paths:
-        raise InputError(f"{folder}: the folder has no beam files ({', '.join(_TEXT_SUFFIXES)})")
+        raise InputError(f"{folder}: the folder has no beam files ({', '.join(TEXT_SUFFIXES)})")
     numbers = [[int(digits) for digits in re.findall(r"\d+", path.stem)] for path in paths]
     if not any(numbers):
         return dict(enumerate(paths, start=1))
