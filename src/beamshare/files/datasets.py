@@ -1,20 +1,28 @@
 """The pipeline's HDF5 datasets: arrays with a row a sample, written and read in chunks."""
 
 import hashlib
+import json
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 import h5py
+import numpy as np
 from numpy.typing import NDArray
 
+from beamshare.arrays import Indices
 from beamshare.errors import InputError, SampleError
 from beamshare.files.atomic import atomic_file
 
 FORMAT_VERSION = 1
+_AMPLITUDE = "amplitude over noise amplitude, per square root of a watt"
 UNITS = {
-    "channels": "amplitude over noise amplitude, per square root of a watt",
+    "channels": _AMPLITUDE,
+    "estimates": _AMPLITUDE,
+    "actual": _AMPLITUDE,
+    "drop": "a number that the samples of one drop of users share",
     "lat_deg": "degrees north",
     "lon_deg": "degrees east",
     "power_w": "W",
@@ -26,6 +34,24 @@ UNITS = {
 Chunk = Mapping[str, NDArray[Any]]
 
 
+@dataclass(frozen=True)
+class Origin:
+    """What a dataset of channels records of the user's file that it came from."""
+
+    source: str
+    noise_power_w: float | None = None
+    """What the file's channels were divided by. Release 0.1 did not record it."""
+    warnings: tuple[str, ...] = ()
+    """Doubts about how the file was read, a line each."""
+    repeated_share: float | None = None
+    """Of a test set: the share of its samples that nearly repeat a training sample."""
+
+    def attributes(self) -> dict[str, Any]:
+        """Return it as `write_dataset` stores it."""
+        known = {name: value for name, value in asdict(self).items() if value is not None}
+        return known | {"warnings": json.dumps(self.warnings)}
+
+
 def write_dataset(
     path: Path, kind: str, samples: int, chunks: Iterable[Chunk], about: Mapping[str, Any]
 ) -> None:
@@ -33,7 +59,7 @@ def write_dataset(
 
     Args:
         path: the file, which appears only when it is whole.
-        kind: `channels`, `labels` or `normalised`.
+        kind: `channels`, `pairs`, `labels` or `normalised`.
         samples: the rows of all chunks together.
         chunks: arrays by name, with a row a sample.
         about: attributes to store with it.
@@ -79,6 +105,32 @@ def channel_shape(path: Path) -> tuple[int, int, int]:
     with open_dataset(path, "channels") as file:
         samples, beams, users = file["channels"].shape
     return samples, beams, users
+
+
+def channel_origin(path: Path) -> Origin | None:
+    """The file behind a dataset of channels, or None if they were drawn from the scenario."""
+    with open_dataset(path, "channels") as file:
+        about = dict(file.attrs)
+    if "source" not in about:
+        return None
+    numbers = {
+        key: float(about[key]) for key in ("noise_power_w", "repeated_share") if key in about
+    }
+    return Origin(
+        about["source"], warnings=tuple(json.loads(about.get("warnings", "[]"))), **numbers
+    )
+
+
+def channel_drops(path: Path) -> Indices | None:
+    """[samples] each row's drop, or None if the dataset does not group its rows."""
+    with open_dataset(path, "channels") as file:
+        return file["drop"][:] if "drop" in file else None
+
+
+def cut_between_drops(drops: Indices | None, row: int) -> int:
+    """Move a cut before `row` to the nearest start of a drop, if there are several drops."""
+    starts = np.flatnonzero(np.diff([] if drops is None else drops)) + 1
+    return int(starts[np.abs(starts - row).argmin()]) if len(starts) else row
 
 
 @contextmanager
