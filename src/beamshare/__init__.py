@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Any
 from beamshare.old_names import OldNames
 
 if TYPE_CHECKING:
-    from beamshare.allocation import Allocation, allocate, guard
-    from beamshare.errors import ConditionsWarning, InputError
+    from beamshare.allocation import allocate, guard
+    from beamshare.calibration import calibrate
+    from beamshare.errors import ConditionsWarning, InputError, InputWarning
     from beamshare.learning.runtime import load_model
+    from beamshare.result import Allocation, Outcome, replay
     from beamshare.solvers.pareto import WeightedSum
 
 __version__ = "0.2.0"
@@ -20,20 +22,28 @@ __all__ = [
     "Allocation",
     "ConditionsWarning",
     "InputError",
+    "InputWarning",
+    "Outcome",
     "WeightedSum",
     "allocate",
+    "calibrate",
     "guard",
     "load_model",
+    "replay",
 ]
 
 _HOMES = {
-    "Allocation": "allocation",
+    "Allocation": "result",
     "ConditionsWarning": "errors",
     "InputError": "errors",
+    "InputWarning": "errors",
+    "Outcome": "result",
     "WeightedSum": "solvers.pareto",
     "allocate": "allocation",
+    "calibrate": "calibration",
     "guard": "allocation",
     "load_model": "learning.runtime",
+    "replay": "result",
 }
 
 sys.meta_path.append(OldNames())

@@ -17,6 +17,10 @@ class SampleError(InputError):
         return f"sample {self.sample}: {self.cause}"
 
 
+class InputWarning(UserWarning):
+    """Input that can be used, but is doubtful or falls short."""
+
+
 class ConditionsWarning(UserWarning):
     """A model is used outside the conditions that it was trained for."""
 

@@ -25,8 +25,6 @@ def channels_with(index, value, real=False, samples=20):
         (4, complex(np.nan, 1), False, "holds NaN"),
         (3, -np.inf, True, "holds an infinite value"),
         (3, complex(0, np.inf), False, "holds an infinite value"),
-        (slice(None), 0, True, "is all zero"),
-        (slice(None), 0, False, "is all zero"),
     ],
 )
 @pytest.mark.parametrize("user", [0, 3])

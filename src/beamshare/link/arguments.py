@@ -20,6 +20,7 @@ _KINDS = {"b": "booleans", "c": "complex numbers", "S": "text", "U": "text", "T"
 
 def check_number(name: str, value: Any, smallest: float, largest: float) -> float:
     """Return `value` as a float if it is a real number within the bounds."""
+    value = _from_tensors(value)
     if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real):
@@ -29,6 +30,27 @@ def check_number(name: str, value: Any, smallest: float, largest: float) -> floa
         kind = "a positive number" if smallest > 0 else "a number"
         raise InputError(f"{name} must be {kind} from {smallest:g} to {largest:g}, not {value}")
     return float(value)
+
+
+def check_numbers(
+    name: str, values: Any, smallest: float, largest: float
+) -> float | tuple[float, ...]:
+    """Like `check_number`, for one number or a flat list of them."""
+    values = _from_tensors(values)
+    if isinstance(values, str | bytes) or not np.iterable(values):
+        return check_number(name, values, smallest, largest)
+    array = as_floats(name, values)  # type: ignore[arg-type]
+    if array.ndim != 1:
+        raise InputError(f"{name} must be a number or a list, not of shape {list(array.shape)}")
+    return tuple(
+        check_number(f"{name}[{index}]", value, smallest, largest)
+        for index, value in enumerate(array.tolist())
+    )
+
+
+def is_tensor(value: Any) -> bool:
+    """Whether this is one of torch's tensors, found without importing torch."""
+    return hasattr(value, "resolve_conj")
 
 
 def as_floats(name: str, values: ArrayLike) -> Array:
@@ -118,12 +140,24 @@ def _finite_and_not_negative(array: Array) -> bool:
     return all(0 <= value < math.inf for value in array.ravel().tolist())  # Quicker on a few.
 
 
+def _from_tensors(values: Any) -> Any:
+    """Make arrays of a tensor or a list of them, with any device, type, gradient or lazy view."""
+    if isinstance(values, list | tuple) and values and is_tensor(values[0]):
+        return [_from_tensors(item) for item in values]
+    if not is_tensor(values):
+        return values
+    tensor = values.detach().cpu().to_dense()
+    if tensor.is_complex() or tensor.is_floating_point():  # NumPy lacks bfloat16, for one.
+        tensor = tensor.cdouble() if tensor.is_complex() else tensor.double()
+    return tensor.numpy(force=True)
+
+
 def _numeric(name: str, values: Any, kinds: str) -> NDArray[Any]:
     if type(values) is not np.ndarray:
         if isinstance(values, np.ndarray) and np.ma.is_masked(values):
             raise InputError(f"{name} must have no masked entries")
         try:
-            values = np.asarray(values)
+            values = np.asarray(_from_tensors(values))
         except (TypeError, ValueError, RuntimeError) as error:
             raise InputError(
                 f"{name} must be an array of numbers, with rows of equal length"

@@ -1,22 +1,26 @@
 """A batch of allocation problems, checked and precoded."""
 
-import math
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from beamshare.arrays import Array, Channels
-from beamshare.compute.compiled import inlined, kernel
-from beamshare.compute.threads import run_batch
-from beamshare.errors import SampleError
-from beamshare.link.arguments import as_channels, as_demand, as_shape, name_user
+from beamshare.arrays import Array, Channels, Indices, Mask
+from beamshare.errors import InputError, SampleError
+from beamshare.link.arguments import as_channels, as_demand, as_shape
 from beamshare.link.budget import Link
+from beamshare.link.diagnosis import blocked_users, precoding_fault, value_fault
+from beamshare.link.feeds import feed_shares
+from beamshare.link.gains import any_unusable, beam_gains, floor_own_gains, unusable_samples
+from beamshare.link.margins import MarginModel, check_margins, safe_gains
 from beamshare.link.precoders.table import PRECODERS
+from beamshare.link.shannon import shannon_mbps, target_sinr
 
-# Bounds on a user's SNR after precoding, at full power. Within them no solver overflows.
-_WEAKEST, _STRONGEST = 1e-50, 1e30
+_UNREACHABLE = float(target_sinr(np.inf, 1.0))
 
 
 @dataclass(frozen=True, init=False)
@@ -25,93 +29,182 @@ class Problem:
 
     Attributes:
         channels: [S, N, K]; column k is user k.
-        gains: [S, K, K] in 1/W; G[k, l] = |h_kᴴ w_l|² / σ² is what user k hears of user l's signal.
+        gains: [S, K, K] in 1/W; G[k, l] = |h_kᴴ w_l|² / σ² is what user k hears of user l's
+            signal. With a margin, these are the safe gains.
         demand_mbps: [S, K]; a number or [K] is repeated.
         link: the settings that the gains were computed with.
+        known_weights: `weights`, if the gains or the feeds needed them.
+        blocked: [S, K] the users whose channel is all zero; None if there are none.
+        shannon_demand_mbps: [S, K] the Shannon rate of the SINR that each demand needs. A solver
+            that meets these meets the demands, with modes or without.
+        feed_limits_w: [N], or None without a limit.
+        feed_shares: [S, N, K] A = |W|², or None without a limit.
     """
 
     channels: Channels
     gains: Array
     demand_mbps: Array
     link: Link
+    known_weights: Channels | None = None
+    blocked: Mask | None = None
 
-    def __init__(self, channels: Channels, gains: Array, demand_mbps: ArrayLike, link: Link):
+    def __init__(
+        self,
+        channels: Channels,
+        gains: Array,
+        demand_mbps: ArrayLike,
+        link: Link,
+        known_weights: Channels | None = None,
+        blocked: Mask | None = None,
+    ):
         # Kernels do not check their indices, so no Problem may exist with shapes that disagree.
-        samples, _, users = channels.shape
+        samples, beams, users = channels.shape
         fields = self.__dict__
-        fields["channels"], fields["link"] = channels, link
+        fields["channels"], fields["link"], fields["blocked"] = channels, link, blocked
         fields["gains"] = as_shape("gains", gains, (samples, users, users))
-        fields["demand_mbps"] = as_demand(demand_mbps, samples, users)
+        demand = as_demand(demand_mbps, samples, users)
+        fields["demand_mbps"] = fields["shannon_demand_mbps"] = demand
+        if known_weights is not None:
+            if known_weights.shape != channels.shape:
+                raise InputError(f"weights must have the channels' shape {list(channels.shape)}")
+            fields["known_weights"] = fields["weights"] = np.ascontiguousarray(known_weights)
+        if link.modcods is not None:
+            sinr = needed_sinr(demand, link)
+            fields["shannon_demand_mbps"] = shannon_mbps(sinr, link.bandwidth_mhz)
+        if link.max_feed_power_w is not None:
+            fields["feed_limits_w"] = link.feed_limits_w(beams)
+            fields["known_weights"] = self.weights
+            fields["feed_shares"] = feed_shares(self.weights)
+
+    if TYPE_CHECKING:
+        shannon_demand_mbps: Array = field(init=False)
+        feed_limits_w: Array | None = field(init=False)
+        feed_shares: Array | None = field(init=False)
+    else:  # Not fields, so that `replace` derives them again.
+        feed_limits_w = feed_shares = None
+
+    @cached_property
+    def weights(self) -> Channels:
+        """[S, N, K] W, with unit-norm columns."""
+        return PRECODERS[self.link.precoder].code.weights(self.channels, self.link)
+
+    def part(self, rows: Indices, users: Indices) -> "Problem":
+        """The problem of some users in some samples, none of them blocked."""
+        gains, demand = (
+            self.gains[np.ix_(rows, users, users)],
+            self.demand_mbps[np.ix_(rows, users)],
+        )
+        channels, weights = (
+            _columns(whole, rows, users) for whole in (self.channels, self.weights)
+        )
+        return Problem(channels, gains, demand, self.link, weights)
 
 
-def make_problem(channels: ArrayLike, demand_mbps: ArrayLike, link: Link) -> Problem:
-    """Check [N, K] or [S, N, K] channels and their demands, and precode them."""
-    return precode(as_channels(channels), demand_mbps, link)
+def needed_sinr(demand_mbps: Array, link: Link) -> Array:
+    """α for each demand: Shannon's, or its lowest mode's threshold. It is always finite."""
+    if link.staircase is None:
+        return target_sinr(demand_mbps, link.bandwidth_mhz)
+    return np.minimum(link.staircase.needed_sinr(demand_mbps), _UNREACHABLE)
 
 
-def precode(channels: Channels, demand_mbps: ArrayLike, link: Link) -> Problem:
+def make_problem(
+    channels: ArrayLike, demand_mbps: ArrayLike, link: Link, margin_model: MarginModel | None = None
+) -> Problem:
+    """Check [N, K] or [S, N, K] channels and their demands, precode them and apply the margins."""
+    return precode(as_channels(channels), demand_mbps, link, margin_model)
+
+
+def precode(
+    channels: Channels, demand_mbps: ArrayLike, link: Link, margin_model: MarginModel | None = None
+) -> Problem:
     """Like `make_problem`, for channels that `as_channels` has returned."""
     batch = channels if channels.ndim == 3 else channels[None]
-    problem = Problem(batch, PRECODERS[link.precoder].gains(batch, link), demand_mbps, link)
+    precoder = PRECODERS[link.precoder]
+    if has_margin := bool(link.margin_db) or margin_model is not None:
+        check_margins(link.margins_db(batch.shape[2]), margin_model)
+    if precoder.follows_demands:
+        problem = _follow_demands(batch, demand_mbps, link, margin_model)
+    else:
+        problem = Problem(batch, precoder.code.gains(batch, link), demand_mbps, link)
     # Any fault in a channel shows in its gains, so good input is read only once.
-    gains, budget_w = problem.gains, link.max_power_w
-    if run_batch(_any_fault, len(batch), 4 * batch.shape[2], (0,), (gains, budget_w)):
-        with np.errstate(over="ignore"):
-            sound = _in_range(np.einsum("skk->sk", gains) * budget_w)
-        sample = int(sound.all(axis=1).argmin())
-        cause = _value_fault(batch[sample]) or _precoding_fault(batch[sample], link)
+    if any_unusable(problem.gains, link.max_power_w):
+        if (blocked := blocked_users(batch)).any():
+            return _precode_unblocked(problem, blocked, margin_model)
+        sample = int(unusable_samples(problem.gains, link.max_power_w).argmax())
+        channel, ratio = batch[sample], link.max_power_w / link.noise_power_w
+        cause = value_fault(channel) or precoding_fault(channel, link.precoder, ratio)
         raise SampleError(sample, cause)
-    return problem
+    return with_margin(problem, link.margin_db, margin_model) if has_margin else problem
+
+
+def with_margin(problem: Problem, margin_db: ArrayLike, model: MarginModel | None) -> Problem:
+    """A problem that had no margin, with safe gains. Its weights stay as they are."""
+    gains = safe_gains(problem, np.full(problem.gains.shape[1], margin_db), model)
+    floor_own_gains(gains, problem.link.max_power_w)
+    safe = copy(problem)
+    safe.__dict__["gains"] = gains
+    if model is not None:
+        safe.__dict__["known_weights"] = problem.weights
+    return safe
+
+
+def unblocked_parts(blocked: Mask) -> Iterator[tuple[Indices, Indices]]:
+    """Group the samples by who is blocked. Yields each group's rows, and the users who are left."""
+    patterns, which = np.unique(blocked, axis=0, return_inverse=True)
+    groups = np.split(which.argsort(kind="stable"), np.bincount(which).cumsum()[:-1])
+    for pattern, rows in zip(patterns, groups, strict=True):
+        if not pattern.all():
+            yield rows, np.flatnonzero(~pattern)
 
 
 def check_channels(channels: ArrayLike) -> Channels:
-    """Return the channels as [S, N, K], if they are finite and no user's are all zero."""
+    """Return the channels as [S, N, K], if they are finite."""
     array = as_channels(channels)
     batch = array.reshape(-1, *array.shape[-2:])
-    sound = np.isfinite(batch).all(axis=(1, 2)) & np.all(batch.any(axis=1), axis=1)
+    sound = np.isfinite(batch).all(axis=(1, 2))
     if not sound.all():
         sample = int(sound.argmin())
-        raise SampleError(sample, _value_fault(batch[sample]))
+        raise SampleError(sample, value_fault(batch[sample]))
     return batch
 
 
-def _value_fault(channel: Channels) -> str:
-    for fault, users in (
-        ("holds NaN", np.isnan(channel).any(axis=0)),
-        ("holds an infinite value", np.isinf(channel).any(axis=0)),
-        ("is all zero", ~channel.any(axis=0)),
-    ):
-        if users.any():
-            return f"the channel of {name_user(int(users.argmax()))} {fault}"
-    return ""
+def _follow_demands(
+    batch: Channels, demand_mbps: ArrayLike, link: Link, margin_model: MarginModel | None
+) -> Problem:
+    samples, _, users = batch.shape
+    demand = as_demand(demand_mbps, samples, users)
+    headroom_db = link.margins_db(users) + (0 if margin_model is None else margin_model.headroom_db)
+    target = np.minimum(needed_sinr(demand, link) * 10 ** (headroom_db / 10), _UNREACHABLE)
+    weights = PRECODERS[link.precoder].code.weights(batch, target, link)
+    gains = beam_gains(batch, weights, link.noise_power_w)
+    problem = Problem(batch, gains, demand, link, weights)
+    limits_w = problem.feed_limits_w
+    if limits_w is not None and not limits_w.all() and batch.any(axis=1).all():
+        floor_own_gains(gains, link.max_power_w)  # For a user who hears only failed feeds.
+    return problem
 
 
-def _precoding_fault(channel: Channels, link: Link) -> str:
-    peak = np.maximum(np.abs(channel.real), np.abs(channel.imag)).max(axis=0)
-    snr_db = 20 * np.log10(peak) + 10 * math.log10(link.max_power_w / link.noise_power_w)
-    user = int(np.abs(snr_db).argmax())
-    if abs(snr_db[user]) > 250:
-        return (
-            f"the channel of {name_user(user)} is too {'strong' if snr_db[user] > 0 else 'weak'} "
-            f"to compute with: its SNR at full power is {snr_db[user]:.0f} dB; check the units"
-        )
-    return (
-        f"the channel matrix is singular, so {link.precoder.upper()} cannot separate the users; "
-        "use RZF (precoder rzf)"
-    )
+def _precode_unblocked(whole: Problem, blocked: Mask, margin_model: MarginModel | None) -> Problem:
+    """Precode each sample as if its blocked users were not there."""
+    link, batch = whole.link, check_channels(whole.channels)
+    gains, weights = np.zeros_like(whole.gains), np.zeros(batch.shape, np.complex128)
+    weights[:, 0] = blocked
+    margins_db, beams = link.margins_db(batch.shape[2]), np.arange(batch.shape[1])
+    for rows, users in unblocked_parts(blocked):
+        channels, demand = _columns(batch, rows, users), whole.demand_mbps[np.ix_(rows, users)]
+        own_link = replace(link, margin_db=margins_db[users].tolist()) if link.margin_db else link
+        try:
+            part = precode(channels, demand, own_link, margin_model)
+        except SampleError as fault:
+            sample, ratio = int(rows[fault.sample]), link.max_power_w / link.noise_power_w
+            raise SampleError(
+                sample, precoding_fault(batch[sample], link.precoder, ratio)
+            ) from None
+        gains[np.ix_(rows, users, users)] = part.gains
+        weights[np.ix_(rows, beams, users)] = part.weights
+    floor_own_gains(gains, link.max_power_w)
+    return Problem(batch, gains, whole.demand_mbps, link, weights, blocked)
 
 
-def _in_range(snr: Any) -> Any:
-    return (snr >= _WEAKEST) & (snr <= _STRONGEST)
-
-
-_compiled_in_range = inlined(_in_range)
-
-
-@kernel
-def _any_fault(start: int, stop: int, work: Array, gains: Array, budget_w: float) -> bool:
-    sound = True
-    for s in range(start, stop):
-        for k in range(gains.shape[1]):
-            sound &= _compiled_in_range(gains[s, k, k] * budget_w)
-    return not sound
+def _columns(matrices: Channels, rows: Indices, users: Indices) -> Channels:
+    return matrices[rows].take(users, axis=2)

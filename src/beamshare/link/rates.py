@@ -1,8 +1,5 @@
 """Rates from powers, and what it takes to meet a demand."""
 
-import math
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,24 +7,14 @@ from beamshare.arrays import Array, Mask
 from beamshare.compute.compiled import inlined, kernel
 from beamshare.compute.lanes import LANES, load, load_across, spread, store, store_across
 from beamshare.compute.logarithm import log1p
+from beamshare.compute.scratch import Scratch, take
 from beamshare.compute.threads import run_batch
 from beamshare.errors import InputError
 from beamshare.link.arguments import as_floats, as_shape
-from beamshare.link.problem import Problem
+from beamshare.link.problem import Problem, needed_sinr
+from beamshare.link.shannon import LN2, TOLERANCE, is_satisfied, target_sinr
 
-TOLERANCE = 1e-9
-_LN2 = math.log(2.0)
-_LARGEST_EXPONENT = 200.0  # No link reaches e^200, and products of it stay finite.
-
-
-def is_satisfied(rate_mbps: Any, demand_mbps: Any) -> Any:
-    """Whether each rate is at least ξ·(1 − 1e-9). Takes numbers or arrays."""
-    return rate_mbps >= demand_mbps * (1.0 - TOLERANCE)
-
-
-def target_sinr(demand_mbps: Any, bandwidth_mhz: float) -> Any:
-    """α = 2^(ξ/B) − 1, held finite for demands that no link can meet. Takes numbers or arrays."""
-    return np.expm1(np.minimum(demand_mbps / bandwidth_mhz * _LN2, _LARGEST_EXPONENT))
+__all__ = ["TOLERANCE", "is_satisfied", "measure", "needed_sinr", "rates_mbps", "target_sinr"]
 
 
 def rates_mbps(gains: ArrayLike, power_w: ArrayLike, bandwidth_mhz: float) -> Array:
@@ -49,21 +36,18 @@ def rates_mbps(gains: ArrayLike, power_w: ArrayLike, bandwidth_mhz: float) -> Ar
 
 def measure(problem: Problem, power_w: ArrayLike) -> tuple[Array, Mask]:
     """Return the [S, K] rates in Mbps that these powers give, and whom they satisfy."""
-    return _run(problem.gains, power_w, problem.demand_mbps, problem.link.bandwidth_mhz)
+    link, demand_mbps = problem.link, problem.demand_mbps
+    if link.staircase is None:
+        return _run(problem.gains, power_w, demand_mbps, link.bandwidth_mhz)
+    rate = link.staircase.round_down(rates_mbps(problem.gains, power_w, link.bandwidth_mhz))
+    return rate, is_satisfied(rate, demand_mbps)
 
 
 def _run(gains: Array, power_w: ArrayLike, demand: Array, bandwidth: float) -> tuple[Array, Mask]:
     samples, users = shape = demand.shape
     power = as_shape("power_w", power_w, shape)
     rate, satisfied = np.empty(shape), np.empty(shape, np.bool_)
-    sample_ns = users * users
-    run_batch(
-        _measure,
-        samples,
-        sample_ns,
-        (users, LANES),
-        (gains, power, demand, bandwidth, rate, satisfied),
-    )
+    run_batch(_measure, samples, users * users, (gains, power, demand, bandwidth, rate, satisfied))
     return rate, satisfied
 
 
@@ -74,7 +58,7 @@ _is_satisfied = inlined(is_satisfied)
 def _measure(
     start: int,
     stop: int,
-    work: Array,
+    scratch: Scratch,
     gains: Array,
     power_w: Array,
     demand_mbps: Array,
@@ -83,16 +67,17 @@ def _measure(
     satisfied: Mask,
 ) -> None:
     users = gains.shape[1]
+    power, scratch = take(scratch, (users, LANES))
     for first in range(start, stop, LANES):
         for k in range(users):
-            store(work, (k, 0), load_across(power_w, (first, k), stop))
+            store(power, (k, 0), load_across(power_w, (first, k), stop))
         for k in range(users):
             noise = spread(1.0)
             for other in range(users):
                 if other != k:
-                    noise += load_across(gains, (first, k, other), stop) * load(work, (other, 0))
-            sinr = load_across(gains, (first, k, k), stop) * load(work, (k, 0)) / noise
-            store_across(rate_mbps, (first, k), stop, log1p(sinr) * (bandwidth_mhz / _LN2))
+                    noise += load_across(gains, (first, k, other), stop) * load(power, (other, 0))
+            sinr = load_across(gains, (first, k, k), stop) * load(power, (k, 0)) / noise
+            store_across(rate_mbps, (first, k), stop, log1p(sinr) * (bandwidth_mhz / LN2))
         for s in range(first, min(first + LANES, stop)):
             for k in range(users):
                 satisfied[s, k] = _is_satisfied(rate_mbps[s, k], demand_mbps[s, k])

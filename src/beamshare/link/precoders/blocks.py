@@ -7,7 +7,7 @@ result, so a sample's gains do not depend on which samples share its block.
 
 import math
 from collections.abc import Callable
-from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,6 +26,7 @@ from beamshare.compute.lanes import (
     store,
     store_across,
 )
+from beamshare.compute.scratch import Scratch, take
 from beamshare.compute.threads import run_batch
 from beamshare.link.budget import Link
 
@@ -33,28 +34,46 @@ _FLOAT = np.dtype(np.float64)
 _ROUNDING_SQUARED = 2e-15**2  # An imaginary part this far below the real part is rounding.
 
 
-def run_precoder(kernel: Callable[..., None], channels: Channels, link: Link) -> Array:
-    """Return the [S, K, K] gains that a precoder's kernel writes, given three blocks to work in."""
+class Batch(NamedTuple):
+    """Samples `start` to `stop` of the channels, as a precoder's kernel takes them."""
+
+    start: int
+    stop: int
+    channels: Array  # [S, N, K], or [S, N, 2K] with real and imaginary parts side by side
+    users: int
+    noise_w: float
+    budget_w: float
+
+
+def run_gains(kernel: Callable[..., None], channels: Channels, link: Link) -> Array:
+    """Return the [S, K, K] gains that a precoder's kernel writes."""
     samples, beams, users = channels.shape
     gains = np.empty((samples, users, users))
-    sample_ns, scratch_shape = _block_work(beams, users)
-    arguments = (channels.view(_FLOAT), link.noise_power_w, link.max_power_w, gains)
-    run_batch(kernel, samples, sample_ns, scratch_shape, arguments)
+    arguments = (channels.view(_FLOAT), users, link.noise_power_w, link.max_power_w, gains)
+    run_batch(kernel, samples, beams * users * (users + 10) // 4 + 20, arguments)
     return gains
 
 
-@cache
-def _block_work(beams: int, users: int) -> tuple[int, tuple[int, ...]]:
-    return beams * users * (users + 10) // 4 + 20, (3, users, 2, (beams + users) * LANES)
+def run_weights(kernel: Callable[..., None], channels: Channels, link: Link) -> Channels:
+    """Return the [S, N, K] weights that a precoder's kernel writes as [S, N, 2K]."""
+    samples, beams, users = channels.shape
+    weights = np.empty(channels.shape, np.complex128)
+    batch = (channels.view(_FLOAT), users, link.noise_power_w, link.max_power_w)
+    run_batch(kernel, samples, beams * users * (users + 10) // 3, (*batch, weights.view(_FLOAT)))
+    return weights
+
+
+@inlined
+def take_block(batch: Batch, scratch: Scratch) -> tuple[Array, Scratch]:
+    """Return a block with room for N + K rows, and the rest of the space."""
+    return take(scratch, (batch.users, 2, (batch.channels.shape[1] + batch.users) * LANES))
 
 
 @routine
-def gather(channels: Array, first: int, stop: int, block: Array) -> bool:
-    """Fill a block from sample `first` on, and return whether it needs complex arithmetic.
-
-    `channels` is [S, N, K], or [S, N, 2K] with real and imaginary parts side by side.
-    """
-    beams, users = channels.shape[1], len(block)
+def gather(batch: Batch, first: int, block: Array) -> bool:
+    """Fill a block from sample `first` on, and return whether it needs complex arithmetic."""
+    channels, stop = batch.channels, batch.stop
+    beams, users = channels.shape[1], batch.users
     is_complex = False
     size = beams * channels.shape[2]
     ahead, share = (first + LANES) * size, size // users * LANES
@@ -156,22 +175,37 @@ def orthogonalise(block: Array, beams: int, ridge: float, is_complex: bool) -> N
 
 @routine
 def write_gains(
-    users: Array,
-    vectors: Array,
-    beams: int,
-    is_complex: bool,
-    noise_w: float,
-    gains: Array,
-    first: int,
-    stop: int,
+    batch: Batch, first: int, users: Array, vectors: Array, is_complex: bool, gains: Array
 ) -> None:
     """Write G[k, l] = |h_kᴴ w_l|² / (‖w_l‖² σ²) for the block's samples, from `first` on.
 
     `users` is the block of channels h and `vectors` the block of unscaled precoding vectors w.
     """
+    beams, noise_w, stop = batch.channels.shape[1], batch.noise_w, batch.stop
     for column in range(len(users)):
         vector = vectors[column]
         scale = 1.0 / (inner(vector, vector, beams, is_complex)[0] * noise_w)
         for k in range(len(users)):
             re, im = inner(users[k], vector, beams, is_complex)
             store_across(gains, (first, k, column), stop, (re * re + im * im) * scale)
+
+
+@routine
+def write_weights(batch: Batch, first: int, vectors: Array, weights: Array) -> None:
+    """Write the block's vectors with unit norm, each turned so that h_kᴴ w_k is positive."""
+    channels, stop = batch.channels, batch.stop
+    beams, users = channels.shape[1], batch.users
+    parts = channels.shape[2] // users
+    for k in range(users):
+        vector, cos, sin = vectors[k], spread(0.0), spread(0.0)
+        scale = 1.0 / root(inner(vector, vector, beams, True)[0])
+        for n in range(beams):
+            re, im = scale * load(vector, (0, n * LANES)), scale * load(vector, (1, n * LANES))
+            h_re = load_across(channels, (first, n, parts * k), stop)
+            h_im = load_across(channels, (first, n, 2 * k + 1), stop) if parts == 2 else spread(0.0)
+            cos, sin = cos + h_re * re + h_im * im, sin + h_im * re - h_re * im
+        scale = scale / root(cos * cos + sin * sin)
+        for n in range(beams):
+            re, im = load(vector, (0, n * LANES)), load(vector, (1, n * LANES))
+            store_across(weights, (first, n, 2 * k), stop, scale * (re * cos - im * sin))
+            store_across(weights, (first, n, 2 * k + 1), stop, scale * (re * sin + im * cos))

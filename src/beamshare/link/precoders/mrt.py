@@ -3,20 +3,40 @@
 from beamshare.arrays import Array, Channels
 from beamshare.compute.compiled import kernel
 from beamshare.compute.lanes import LANES
+from beamshare.compute.scratch import Scratch
 from beamshare.link.budget import Link
-from beamshare.link.precoders.blocks import gather, run_precoder, write_gains
+from beamshare.link.precoders.blocks import (
+    Batch,
+    gather,
+    run_gains,
+    run_weights,
+    take_block,
+    write_gains,
+    write_weights,
+)
 
 
 def gains(channels: Channels, link: Link) -> Array:
     """Return the [S, K, K] gains."""
-    return run_precoder(_gains, channels, link)
+    return run_gains(_gains, channels, link)
+
+
+def weights(channels: Channels, link: Link) -> Channels:
+    """Return the [S, N, K] weights."""
+    return run_weights(_weights, channels, link)
 
 
 @kernel
-def _gains(
-    start: int, stop: int, work: Array, channels: Array, noise_w: float, budget_w: float, out: Array
-) -> None:
-    block = work[0]
-    for first in range(start, stop, LANES):
-        is_complex = gather(channels, first, stop, block)
-        write_gains(block, block, channels.shape[1], is_complex, noise_w, out, first, stop)
+def _gains(batch: Batch, scratch: Scratch, out: Array) -> None:
+    block, scratch = take_block(batch, scratch)
+    for first in range(batch.start, batch.stop, LANES):
+        is_complex = gather(batch, first, block)
+        write_gains(batch, first, block, block, is_complex, out)
+
+
+@kernel
+def _weights(batch: Batch, scratch: Scratch, out: Array) -> None:
+    block, scratch = take_block(batch, scratch)
+    for first in range(batch.start, batch.stop, LANES):
+        gather(batch, first, block)
+        write_weights(batch, first, block, out)
