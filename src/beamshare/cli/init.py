@@ -6,7 +6,7 @@ from pathlib import Path
 
 from beamshare import __version__
 from beamshare.errors import InputError
-from beamshare.extras import TRAIN_MODULES, require_extra
+from beamshare.extras import require_training
 from beamshare.files.atomic import atomic_file
 
 TEMPLATE = (
@@ -40,7 +40,7 @@ def init_workspace(folder: Path) -> None:
     print(f"Wrote the pipeline to {folder}. Its settings are in params.yaml. To run it:")
     print(f"  cd {shlex.quote(str(folder))} && dvc repro")
     try:
-        require_extra("train", "Running it", *TRAIN_MODULES)
+        require_training("Running it")
     except InputError as error:
         print(error)
 

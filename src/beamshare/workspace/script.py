@@ -9,7 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from beamshare.errors import InputError, ServiceError
-from beamshare.extras import TRAIN_MODULES, require_extra
+from beamshare.extras import require_training
+from beamshare.workspace.signals import failing_on_signals, received_signal
 
 ENVIRONMENT = {
     # Nothing calls home.
@@ -37,16 +38,16 @@ def stage(script: str) -> Iterator[Path]:
     """
     for name, value in ENVIRONMENT.items():
         os.environ.setdefault(name, value)
-    with plain_errors():
-        require_extra("train", "the pipeline", *TRAIN_MODULES)
+    with failing_on_signals(), plain_errors():
+        require_training("the pipeline")
         yield Path(script).resolve().parents[1]
 
 
-def case_argument(description: str | None) -> str:
+def case_argument(description: str | None, arguments: list[str] | None = None) -> str:
     """Read the command line of a script that works on one case."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("case", help="a name under `cases` in params.yaml")
-    return str(parser.parse_args().case)
+    return str(parser.parse_args(arguments).case)
 
 
 @contextmanager
@@ -55,6 +56,8 @@ def plain_errors() -> Iterator[None]:
     try:
         yield
     except Exception as error:
+        if received_signal():  # The error is only how a library took the interrupt.
+            raise
         causes = list(_causes(error))
         if any(map(_is_full_disk, causes)):
             message, status = "the disk is full; earlier outputs are kept, so run again", 1

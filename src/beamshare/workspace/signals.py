@@ -1,0 +1,59 @@
+"""A signal stops a stage as Ctrl-C does, and the stage then fails whatever its libraries do."""
+
+import signal
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import NoReturn
+
+STOPPING = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2", "SIGXCPU")
+CLEAN_UP_S = 5.0
+"""`timeout` and batch systems send a signal twice, so repeats are ignored for this long."""
+
+_received: list[tuple[signal.Signals, float]] = []
+
+
+def received_signal() -> signal.Signals | None:
+    """The signal that is stopping this process, if there is one."""
+    return _received[0][0] if _received else None
+
+
+@contextmanager
+def failing_on_signals() -> Iterator[None]:
+    """Raise KeyboardInterrupt on a signal, and leave the block with status 128 + its number.
+
+    Lightning turns an interrupt into a SystemExit, even one with status 0, which DVC would record.
+    """
+    known = [getattr(signal, name) for name in STOPPING if hasattr(signal, name)]
+    earlier = {
+        number: signal.signal(number, _interrupt)
+        for number in known
+        if signal.getsignal(number) != signal.SIG_IGN  # As under nohup.
+    }
+    try:
+        yield
+    finally:
+        if received := received_signal():
+            _exit(received)
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
+
+
+def _interrupt(number: int, frame: object) -> None:
+    if not _received or time.monotonic() - _received[-1][1] > CLEAN_UP_S:
+        _received.append((signal.Signals(number), time.monotonic()))
+        raise KeyboardInterrupt(signal.Signals(number).name)
+
+
+def _exit(received: signal.Signals) -> NoReturn:
+    import psutil
+
+    for worker in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            # Python's resource trackers free the workers' semaphores, and then end by themselves.
+            if "resource_tracker" not in " ".join(worker.cmdline()):
+                worker.kill()
+    with suppress(OSError):  # After SIGHUP there is no terminal.
+        print(f"error: stopped by {received.name}; run again to go on", file=sys.stderr)
+    raise SystemExit(128 + received) from None
