@@ -6,7 +6,7 @@ VENV := $(CURDIR)/.venv
 export PATH := $(VENV)/bin:$(PATH)
 export DVC_NO_ANALYTICS := 1
 
-.PHONY: run test test-slow lint ui bench bench-scale install
+.PHONY: run test test-slow test-checked lint ui bench bench-scale install
 
 run: install
 	@git rev-parse --git-dir >/dev/null 2>&1 || .venv/bin/dvc config --local core.no_scm true
@@ -20,6 +20,10 @@ test: install
 
 test-slow: install
 	.venv/bin/pytest -n 2 --dist loadgroup -m slow
+
+# The compiled code again, with every index checked.
+test-checked: install
+	NUMBA_BOUNDSCHECK=1 .venv/bin/pytest -n 2 --dist loadgroup -m "not slow" tests/compute tests/link tests/solvers
 
 lint: install
 	.venv/bin/ruff check .

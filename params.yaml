@@ -44,6 +44,10 @@ channel_file:                   # your own channels in place of the scenario
 link:
   max_power_w: null             # null: 217.27 W for 7 users, in proportion for other counts
   bandwidth_mhz: 500.0
+  max_feed_power_w: null        # a number, a list with one a feed, or equal: the budget over the feeds
+  modcods: null                 # dvb-s2, dvb-s2x or a CSV file under inputs/; null: Shannon's rates
+  roll_off: 0.05
+  margin_db: 0.0                # a number, or a list with one a user
 
 cases:                          # demand_mbps: a number, a list with one a user, or a file under inputs/
   zf_250: {precoder: zf, demand_mbps: 250}
@@ -82,6 +86,45 @@ graph:
   epochs: 20
   precoders: [zf, rzf, mrt]
   max_demand_mbps: 1400.0
+
+own_models: []                  # your configs in conf/model/, each trained for every case
+
+estimate:                       # what the gateway knows. The three errors are assumptions
+  noise_db: -30.0
+  floor_db: -15.0
+  drift_deg: 3.0
+  pairs:                        # your own estimated and actual channels in their place
+    path: null                  # the estimates: a file or a folder under inputs/
+    actual: null                # the actual channels; or
+    lag: null                   # the slots of `path` after which an estimate is used
+    variable: null
+    axes: null
+    noise_power_w: 1.0
+    test_fraction: 0.2
+
+margin:
+  seed: 0
+  width: 32
+  layers: 2
+  learning_rate: 0.01
+  weight_decay: 0.0
+  batch_size: 128
+  epochs: 10
+  ideal_precoders: [rzf]        # it also learns these, with Shannon's rates and no feed limit
+  max_demand_mbps: 900.0
+
+real_link:
+  max_feed_power_w: equal
+  modcods: dvb-s2x
+  demand_mbps: 400
+  miss_rate: 0.01
+  method: optimal               # or greedy
+  headrooms_db: [0.0, 0.5, 1.0, 1.5, 2.0, 3.0]   # tried for the joint precoder's design
+  calibration_fraction: 0.15    # of the training pairs
+  max_samples: null             # of each split; null: 25,000 for 7 users, fewer for more
+  detail_samples: 2000          # for tuning and for the curves
+  demands_mbps: [200, 400, 600, 800]
+  miss_rates: [0.003, 0.01, 0.03, 0.1]
 
 sweep:
   seed: 0

@@ -1,10 +1,6 @@
 """Check params.yaml and the files that it names."""
 
-from beamshare.workspace.script import stage
+from beamshare.stages import run
 
 if __name__ == "__main__":
-    with stage(__file__) as root:
-        from beamshare.stages.check import check
-        from beamshare.workspace.folder import Workspace
-
-        check(Workspace.open(root))
+    run("check", __file__)

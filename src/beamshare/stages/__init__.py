@@ -1,1 +1,19 @@
-"""One module for each DVC stage."""
+"""One module for each DVC stage, and `run`, the one call that a pipeline folder's scripts make."""
+
+import sys
+from importlib import import_module
+
+from beamshare.workspace.script import stage
+
+__all__ = ["run"]
+
+
+def run(name: str, script: str) -> None:
+    """Run the stage or tool of this name, with the command line's arguments.
+
+    Args:
+        name: such as `label`. Its module here has a `main(root, arguments)`.
+        script: the caller's `__file__`, in the pipeline/ of the folder to work on.
+    """
+    with stage(script) as root:
+        import_module(f"{__name__}.{name}").main(root, sys.argv[1:])

@@ -1,5 +1,7 @@
 """The check stage: every setting is tried before any work starts."""
 
+from pathlib import Path
+
 from beamshare.errors import InputError
 from beamshare.files.atomic import write_text
 from beamshare.files.demands import read_demands
@@ -8,6 +10,10 @@ from beamshare.stages.scaling import scaling_samplers
 from beamshare.workspace.engine import check_installed
 from beamshare.workspace.folder import Workspace
 from beamshare.workspace.progress import tell
+
+
+def main(root: Path, arguments: list[str]) -> None:
+    check(Workspace.open(root))
 
 
 def check(workspace: Workspace) -> None:

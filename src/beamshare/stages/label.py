@@ -1,6 +1,7 @@
 """The label stage: a solver's powers for every training sample of a case."""
 
 from functools import partial
+from pathlib import Path
 
 from beamshare.allocation import solve
 from beamshare.arrays import Array, Channels
@@ -8,8 +9,15 @@ from beamshare.files.datasets import Chunk, open_dataset, rows_of, write_dataset
 from beamshare.link.budget import Link
 from beamshare.link.problem import make_problem
 from beamshare.solvers.solution import SolverOptions
-from beamshare.workspace.engine import Engine
+from beamshare.workspace.engine import Engine, open_engine
 from beamshare.workspace.folder import Workspace
+from beamshare.workspace.script import case_argument
+
+
+def main(root: Path, arguments: list[str]) -> None:
+    case, workspace = case_argument(__doc__, arguments), Workspace.open(root)
+    with open_engine(workspace.settings.engine) as engine:
+        label(workspace, engine, case)
 
 
 def label(workspace: Workspace, engine: Engine, case: str) -> None:

@@ -1,6 +1,7 @@
 """The normalise stage: an MLP's inputs and targets, min-max scaled by the training rows alone."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
@@ -10,6 +11,12 @@ from beamshare.learning.scaler import MinMaxScaler, stack_magnitudes
 from beamshare.workspace.engine import Engine
 from beamshare.workspace.folder import Workspace
 from beamshare.workspace.progress import progress
+from beamshare.workspace.script import case_argument
+
+
+def main(root: Path, arguments: list[str]) -> None:
+    case = case_argument(__doc__, arguments)
+    normalise(Workspace.open(root), case)
 
 
 def normalise(workspace: Workspace, case: str) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -45,6 +46,10 @@ class Workspace:
         """The channels of the `train` or the `test` split."""
         return self.data / "channels" / f"{split}.h5"
 
+    def pairs(self, split: str) -> Path:
+        """A split's estimated and actual channels."""
+        return self.data / "pairs" / f"{split}.h5"
+
     def labels(self, case: str) -> Path:
         return self.data / "labels" / f"{case}.h5"
 
@@ -52,7 +57,7 @@ class Workspace:
         return self.data / "normalised" / f"{case}.h5"
 
     def model(self, name: str, case: str | None = None) -> Path:
-        """The folder of `model.onnx`, for `mlp` or `tuned` and a case, or for `graph`."""
+        """The folder of `model.onnx`, with a case unless the model serves them all."""
         return self.models / (name if case is None else f"{name}_{case}")
 
     def sweep(self, case: str) -> Path:
@@ -87,11 +92,39 @@ class Workspace:
         held_out = min(round(samples * wanted.fraction), wanted.max_samples, samples - 1)
         return samples - max(held_out, 1)
 
-    def link(self, precoder: str, users: int | None = None) -> Link:
-        """The link for generated channels, which are always divided by the noise amplitude."""
-        link = self.settings.link
+    def link(
+        self,
+        precoder: str,
+        users: int | None = None,
+        beams: int | None = None,
+        section: str = "link",
+    ) -> Link:
+        """The link for the pipeline's channels, which are always divided by the noise amplitude.
+
+        The size defaults to the training set's. The section `real_link` has its own feed limits
+        and modes, and no fixed margin.
+        """
+        link, payload = self.settings.link, getattr(self.settings, section)
         power_w = link.max_power_w or default_power_w(users or self.shape[2])
-        return Link(precoder=precoder, max_power_w=power_w, bandwidth_mhz=link.bandwidth_mhz)
+        feed_power_w = payload.max_feed_power_w
+        if feed_power_w == "equal":
+            feed_power_w = power_w / (beams or self.shape[1])
+        values = {
+            "max_feed_power_w": feed_power_w,
+            "modcods": self._modcods(f"{section}.modcods", payload.modcods),
+            "margin_db": link.margin_db if payload is link else 0.0,
+        }
+        if values["modcods"]:
+            values["roll_off"] = link.roll_off
+        values = {key: value for key, value in values.items() if value not in (None, 0.0)}
+        return Link(precoder, power_w, link.bandwidth_mhz, **values)
+
+    def _modcods(self, setting: str, name: str | None) -> Any:
+        if name is None or name in ("dvb-s2", "dvb-s2x"):
+            return name
+        from beamshare.files.modcods import read_modcods
+
+        return read_modcods(self.input_file(setting, name))
 
     def demand_mbps(self, case: str, users: int | None = None) -> Array:
         """[K] the demands of a case."""

@@ -1,9 +1,9 @@
 """The types from which the sections of params.yaml are built."""
 
-from collections.abc import Collection
-from typing import Annotated, Any
+from collections.abc import Callable, Collection
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, WrapValidator
 
 from beamshare.link.precoders.table import PRECODERS
 
@@ -15,6 +15,18 @@ def one_of(names: Collection[str]) -> AfterValidator:
         return name
 
     return AfterValidator(check)
+
+
+def described_as(expected: str) -> WrapValidator:
+    """One message for a setting that has several forms, in place of one for each form."""
+
+    def check(value: Any, validate: Callable[[Any], Any]) -> Any:
+        try:
+            return validate(tuple(value) if isinstance(value, list) else value)
+        except ValidationError:
+            raise ValueError(f"must be {expected}, not {value!r}") from None
+
+    return WrapValidator(check)
 
 
 def _check_distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -32,6 +44,15 @@ Weight = Annotated[float, Field(ge=0, le=1)]
 Precoder = Annotated[str, one_of(PRECODERS)]
 Distinct = AfterValidator(_check_distinct)
 Precoders = Annotated[tuple[Precoder, ...], Distinct]
+Demands = Annotated[
+    NonNegative | tuple[NonNegative, ...] | str,
+    described_as("a number that is not negative, a list of them or a file's path"),
+]
+FeedLimits = Annotated[
+    NonNegative | tuple[NonNegative, ...] | Literal["equal"] | None,
+    described_as("null, equal, a number that is not negative or a list of them"),
+]
+Margins = Annotated[float | tuple[float, ...], described_as("a number or a list of them")]
 
 
 class Section(BaseModel):

@@ -16,10 +16,17 @@ from beamshare.errors import InputError, one_line
 from beamshare.solvers.solution import SolverOptions
 from beamshare.solvers.table import SOLVERS
 from beamshare.workspace.channel_settings import ChannelFileSettings
+from beamshare.workspace.real_link_settings import (
+    EstimateSettings,
+    MarginSettings,
+    RealLinkSettings,
+)
 from beamshare.workspace.schema import (
     Count,
+    Demands,
     Distinct,
-    NonNegative,
+    FeedLimits,
+    Margins,
     Positive,
     Precoder,
     Precoders,
@@ -30,6 +37,9 @@ from beamshare.workspace.schema import (
     Weight,
     one_of,
 )
+
+MODELS = ("mlp", "tuned", "graph", "margin")
+"""The configs in conf/model/ that the pipeline trains without being asked."""
 
 
 def _check_case_name(name: str) -> str:
@@ -42,6 +52,17 @@ def _check_case_name(name: str) -> str:
     return name
 
 
+def _check_own_models(names: tuple[str, ...]) -> tuple[str, ...]:
+    for name in names:
+        if not re.fullmatch(r"[A-Za-z][\w-]*", name, re.ASCII):
+            raise ValueError(f"{name!r} must be a letter and then letters, digits, _ or -")
+        if name in (*SOLVERS, *MODELS) or name.endswith("_guarded"):
+            raise ValueError(f"{name!r} is taken by beamshare's own methods; choose another name")
+        if names.count(name) > 1:
+            raise ValueError(f"{name!r} is listed twice")
+    return names
+
+
 class DataSettings(Section):
     seed: Seed
     train_samples: Annotated[int, Field(ge=2)]
@@ -51,11 +72,15 @@ class DataSettings(Section):
 class LinkSettings(Section):
     max_power_w: Positive | None
     bandwidth_mhz: Positive
+    max_feed_power_w: FeedLimits = None
+    modcods: str | None = None
+    roll_off: Weight = 0.05
+    margin_db: Margins = 0.0
 
 
 class Case(Section):
     precoder: Precoder
-    demand_mbps: NonNegative | tuple[NonNegative, ...] | str
+    demand_mbps: Demands
 
 
 class LabelSettings(Section):
@@ -147,6 +172,10 @@ class Settings(Section):
     validation: ValidationSettings
     mlp: MlpSettings
     graph: GraphSettings
+    own_models: Annotated[tuple[str, ...], AfterValidator(_check_own_models)] = ()
+    estimate: EstimateSettings = EstimateSettings()
+    margin: MarginSettings = MarginSettings()
+    real_link: RealLinkSettings = RealLinkSettings()
     sweep: SweepSettings
     weather_study: WeatherStudySettings
     study: StudySettings
@@ -185,11 +214,7 @@ def parse_settings(values: Mapping[str, Any]) -> Settings:
 
 def _describe(detail: Mapping[str, Any]) -> tuple[str, str]:
     """Return the dotted name of a wrong setting, and what is wrong with it."""
-    place = [str(part) for part in detail["loc"] if part != "[key]"]
-    if place[:1] == ["cases"] and place[2:3] == ["demand_mbps"]:
-        expected = "a number that is not negative, a list of them or a file's path"
-        return ".".join(place[:3]), f"must be {expected}, not {detail['input']!r}"
-    name = ".".join(place)
+    name = ".".join(str(part) for part in detail["loc"] if part != "[key]")
     if detail["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
         return name, "there is no such setting"
     if detail["type"] == "missing":
