@@ -24,6 +24,7 @@ from beamshare.solvers.solution import Allocator, Solution, SolverOptions
 from beamshare.solvers.table import SOLVERS
 
 _DEFAULT_OPTIONS = SolverOptions()
+_CLIMBERS = ("greedy", "optimal")  # With modes, the other methods' rates are only rounded down.
 _PIECE_ENTRIES = 200_000  # Of channels: a piece and its gains stay in the processor's cache.
 _PIECE_NS = 10**9  # Long enough that `run_batch` hands out pieces one at a time.
 _USUAL_SNR = (0.01, 1e6)  # With all the power. A first user in here spares a look at the noise.
@@ -175,6 +176,10 @@ def _run(problem: Problem, method: str | Allocator, options: SolverOptions) -> S
     if problem.blocked is not None and getattr(method, "kind", None) != "mlp":  # Its K is fixed.
         return _by_parts(problem, lambda part, _: _run(part, method, options))
     if isinstance(method, str):
+        if problem.link.modcods is not None and method in _CLIMBERS:
+            from beamshare.solvers.staircase import climb_staircase
+
+            return climb_staircase(problem, SOLVERS[method].solve(problem, options))
         if method in SOLVERS:
             return SOLVERS[method].solve(problem, options)
     elif hasattr(method, "solve") and not isinstance(method, type):

@@ -24,8 +24,8 @@ from beamshare.result import replay
 
 _EVIDENCE = math.log(20.0)
 _LARGEST_BET = 0.95
-_FIRST_STEP, _WIDEST = 1.0, 64.0
-_RESOLUTION, _RELATIVE_RESOLUTION = 0.001, 0.005
+_WIDEST = 64.0
+_RELATIVE_RESOLUTION = 0.005
 
 
 class Calibration(NamedTuple):
@@ -111,7 +111,8 @@ def least_margin(
     drops: ArrayLike | None = None,
     lowest: float = 0.0,
     start: float = 0.0,
-    step: float = _FIRST_STEP,
+    step: float = 1.0,
+    resolution: float = 0.001,
 ) -> Calibration:
     """Bracket the least safe value by doubling steps from `start`, then bisect to 0.5 %.
 
@@ -120,6 +121,7 @@ def least_margin(
             Misses should grow rarer as the value rises.
         miss_rate, drops: as for `calibrate`.
         lowest: the least value to return.
+        resolution: a bracket this narrow also ends the search.
     """
     target = check_number("miss_rate", miss_rate, 1e-9, 0.5)
     tried: dict[float, tuple[Array, Array]] = {}
@@ -139,7 +141,7 @@ def least_margin(
             if safe >= start + _WIDEST - 1:
                 raise InputError(_NO_MARGIN)
             unsafe, step = safe, 2 * step
-    while safe - unsafe > max(_RESOLUTION, _RELATIVE_RESOLUTION * abs(safe)):
+    while safe - unsafe > max(resolution, _RELATIVE_RESOLUTION * abs(safe)):
         middle = (safe + unsafe) / 2
         safe, unsafe = (middle, unsafe) if is_safe(middle) else (safe, middle)
     missed, admitted = tried[safe]
