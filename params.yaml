@@ -35,10 +35,18 @@ scenario:
     cloud_temperature_k: 273.15
 
 channel_file:                   # your own channels in place of the scenario
-  path: null                    # a file under inputs/
+  path: null                    # a file, a folder or a pattern under inputs/
   variable: null
   axes: null                    # such as nks or snk; null: the format's default
+  imag: null                    # the imaginary parts: a variable, or a path under inputs/
+  beams: null                   # of each matrix, where matrices are stacked in one
+  users: null
+  values: null                  # amplitude, power or db; null: amplitude, unless they look like dB
+  conjugate: false
+  decimal: null                 # point or comma, for CSV
+  encoding: null
   noise_power_w: 1.0            # 1.0: already divided by the noise amplitude
+  noise_power_dbw: null         # in place of noise_power_w
   test_fraction: 0.2
 
 link:
@@ -114,6 +122,7 @@ margin:
   max_demand_mbps: 900.0
 
 real_link:
+  precoder: joint
   max_feed_power_w: equal
   modcods: dvb-s2x
   demand_mbps: 400

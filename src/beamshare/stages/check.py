@@ -25,11 +25,11 @@ def check(workspace: Workspace) -> None:
     sampler = workspace.sampler()
     if sampler is None:
         with open_channel_file(workspace) as source:
-            users = source.users
+            beams, users = source.beams, source.users
     else:
-        users = sampler.users
+        beams, users = sampler.beams, sampler.users
     for name, case in settings.cases.items():
-        workspace.link(case.precoder, users)
+        workspace.link(case.precoder, users, beams)
         workspace.demand_mbps(name, users)
         if isinstance(case.demand_mbps, str):
             demands = read_demands(workspace.root / case.demand_mbps, users)

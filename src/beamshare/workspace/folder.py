@@ -3,18 +3,20 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from beamshare.arrays import Array
-from beamshare.channel.sampler import ChannelSampler
 from beamshare.errors import InputError
-from beamshare.files.datasets import channel_shape
-from beamshare.files.demands import read_demands
-from beamshare.files.patterns.reader import read_pattern
+from beamshare.files.datasets import channel_drops, channel_shape, cut_between_drops
 from beamshare.link.budget import Link, default_power_w
+from beamshare.workspace.inputs import input_file, named_demands, named_modcods, named_pattern
 from beamshare.workspace.settings import Case, Settings, load_settings
+
+if TYPE_CHECKING:
+    from beamshare.channel.sampler import ChannelSampler
+    from beamshare.files.demands import Demands
 
 
 @dataclass(frozen=True)
@@ -65,15 +67,7 @@ class Workspace:
         return self.reports / "sweeps" / case
 
     def input_file(self, setting: str, path: str) -> Path:
-        """Find a user's file, which must be under inputs/ for DVC to notice its changes."""
-        file = self.root / path
-        if ".." in file.parts[len(self.root.parts) :] or not file.is_relative_to(
-            self.root / "inputs"
-        ):
-            raise InputError(f"setting {setting}: {path} must be under inputs/, which DVC tracks")
-        if not file.exists():
-            raise InputError(f"setting {setting}: {path} does not exist")
-        return file
+        return input_file(self.root, setting, path)
 
     def case(self, name: str) -> Case:
         if name not in self.settings.cases:
@@ -85,12 +79,12 @@ class Workspace:
         """Samples, beams and users of the generated training set."""
         return channel_shape(self.channels("train"))
 
-    @property
+    @cached_property
     def training_rows(self) -> int:
         """How many of the training set's first rows are trained on. The others validate."""
         samples, wanted = self.shape[0], self.settings.validation
         held_out = min(round(samples * wanted.fraction), wanted.max_samples, samples - 1)
-        return samples - max(held_out, 1)
+        return cut_between_drops(channel_drops(self.channels("train")), samples - max(held_out, 1))
 
     def link(
         self,
@@ -109,50 +103,55 @@ class Workspace:
         feed_power_w = payload.max_feed_power_w
         if feed_power_w == "equal":
             feed_power_w = power_w / (beams or self.shape[1])
-        values = {
-            "max_feed_power_w": feed_power_w,
-            "modcods": self._modcods(f"{section}.modcods", payload.modcods),
-            "margin_db": link.margin_db if payload is link else 0.0,
-        }
-        if values["modcods"]:
-            values["roll_off"] = link.roll_off
-        values = {key: value for key, value in values.items() if value not in (None, 0.0)}
-        return Link(precoder, power_w, link.bandwidth_mhz, **values)
-
-    def _modcods(self, setting: str, name: str | None) -> Any:
-        if name is None or name in ("dvb-s2", "dvb-s2x"):
-            return name
-        from beamshare.files.modcods import read_modcods
-
-        return read_modcods(self.input_file(setting, name))
+        modcods = named_modcods(self.root, f"{section}.modcods", payload.modcods)
+        margin_db = link.margin_db if payload is link else 0.0
+        try:
+            made = Link(
+                precoder,
+                power_w,
+                link.bandwidth_mhz,
+                max_feed_power_w=feed_power_w,
+                modcods=modcods,
+                roll_off=link.roll_off,
+                margin_db=margin_db,
+            )
+            if isinstance(feed_power_w, tuple):
+                made.feed_limits_w(beams or self.shape[1])
+            if isinstance(margin_db, tuple):
+                made.margins_db(users or self.shape[2])
+        except InputError as error:
+            raise InputError(f"setting {section}: {error}") from None
+        return made
 
     def demand_mbps(self, case: str, users: int | None = None) -> Array:
         """[K] the demands of a case."""
         users = users or self.shape[2]
-        setting, demand = f"cases.{case}.demand_mbps", self.case(case).demand_mbps
+        demand, file = self.case(case).demand_mbps, self.demand_file(case, users)
         if isinstance(demand, float):
             return np.full(users, demand)
-        values = (
-            read_demands(self.input_file(setting, demand), users).demand_mbps
-            if isinstance(demand, str)
-            else np.array(demand, dtype=np.float64)
-        )
+        values = np.array(demand, dtype=np.float64) if file is None else file.demand_mbps
         if values.shape != (users,):
             raise InputError(
-                f"setting {setting}: a case needs one demand for each of the {users} users, "
-                f"the same in every sample, but this has shape {list(values.shape)}"
+                f"setting cases.{case}.demand_mbps: a case needs one demand for each of the "
+                f"{users} users, the same in every sample, but this has shape {list(values.shape)}"
             )
         return values
 
-    def sampler(self) -> ChannelSampler | None:
+    def demand_file(self, case: str, users: int | None = None) -> "Demands | None":
+        """What was read from a case's file of demands, with any `warnings`, if it names one."""
+        path = self.case(case).demand_mbps
+        if not isinstance(path, str):
+            return None
+        return named_demands(self.root, f"cases.{case}.demand_mbps", path, users or self.shape[2])
+
+    def sampler(self) -> "ChannelSampler | None":
         """The scenario's channel sampler, or None when the channels come from a user's file."""
         if self.settings.channel_file.path is not None:
             return None
+        from beamshare.channel.sampler import ChannelSampler
+
         scenario = self.settings.scenario
-        if scenario.pattern.path is None:
-            return ChannelSampler(scenario)
-        path = self.input_file("scenario.pattern.path", scenario.pattern.path)
-        return ChannelSampler(scenario, read_pattern(path, scenario.pattern.cluster))
+        return ChannelSampler(scenario, named_pattern(self.root, scenario.pattern))
 
     def weather_study(self) -> "Workspace":
         """The same drops under rain and cloud, with a case for each of the study's precoders.

@@ -52,7 +52,10 @@ FeedLimits = Annotated[
     NonNegative | tuple[NonNegative, ...] | Literal["equal"] | None,
     described_as("null, equal, a number that is not negative or a list of them"),
 ]
-Margins = Annotated[float | tuple[float, ...], described_as("a number or a list of them")]
+Margins = Annotated[
+    NonNegative | tuple[NonNegative, ...],
+    described_as("a number that is not negative or a list of them"),
+]
 
 
 class Section(BaseModel):
