@@ -1,0 +1,1 @@
+"""The precoder that chooses its weights for the demands and the limits."""

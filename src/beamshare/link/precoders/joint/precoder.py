@@ -1,0 +1,124 @@
+"""Weights for the demands and the limits: first the most users, then the most rate."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from beamshare.arrays import Array, Channels
+from beamshare.compute.compiled import inlined, kernel
+from beamshare.compute.indices import list_members
+from beamshare.compute.lanes import LANES
+from beamshare.compute.rows import assign, fill, read_row, total
+from beamshare.compute.scratch import Scratch, take
+from beamshare.compute.threads import run_batch
+from beamshare.link.arguments import as_shape
+from beamshare.link.budget import Link
+from beamshare.link.precoders.joint.admission import Choice, choose_users
+from beamshare.link.precoders.joint.channel import Channel, read_channel
+from beamshare.link.precoders.joint.duality import Beams, form_beams
+from beamshare.link.precoders.joint.sum_rate import raise_sum_rate
+
+# The search for a better set takes at most this many steps, and this many multiplications.
+_MOST_STEPS, _MOST_WORK = 20_000, 2_000_000_000
+
+
+class _Batch(NamedTuple):
+    start: int
+    stop: int
+    channels: Channels
+    target_sinr: Array
+    amplitude: Array  # [N]: the root of each feed's limit over the noise
+    share: Array  # [N]: as in `Channel`
+    priced: Array  # [N + 1]: as in `Channel`
+    steps: int
+
+
+def weights(channels: Channels, target_sinr: Array, link: Link) -> Channels:
+    """Return [S, N, K] complex weights with unit-norm columns.
+
+    Args:
+        channels: [S, N, K], not divided by the noise. A sample that is not finite gets NaN.
+        target_sinr: [S, K], not negative.
+        link: the budget, the noise and the feeds' limits. A feed whose limit is 0 gets no weight.
+    """
+    samples, feeds, users = channels.shape
+    limits_w = link.feed_limits_w(feeds)
+    budget_w = link.max_power_w
+    share = np.ones(feeds) if limits_w is None else np.minimum(limits_w, budget_w) / budget_w
+    budget_binds = share.max() == 1.0 or share.sum() > 1.0 + 1e-9
+    step_work = users * users * (feeds + users)
+    steps = min(_MOST_STEPS, _MOST_WORK // step_work)
+    out = np.empty(channels.shape, np.complex128)
+    arguments = (
+        np.require(channels, np.complex128, ["C", "A", "W"]),
+        as_shape("target_sinr", target_sinr, (samples, users)),
+        np.sqrt(share) * math.sqrt(budget_w / link.noise_power_w),
+        share,
+        np.append((share > 0.0) & (share < 1.0), budget_binds).astype(np.float64),
+        steps,
+        out,
+    )
+    run_batch(_weights, samples, 2000 + 10 * users * step_work, arguments)
+    return out
+
+
+@kernel
+def _weights(batch: _Batch, scratch: Scratch, out: Channels) -> None:
+    _, feeds, users = out.shape
+    wide, long = (users // LANES + 1) * LANES, (feeds // LANES + 1) * LANES
+    rows, columns, target, order, share, priced, scratch = take(
+        scratch, (users, 2, long), (feeds, 2, wide), wide, wide, long, long
+    )
+    channel = Channel(rows, columns, target, order, share, priced)
+    uplink, prices, vectors, heard, leak, scratch = take(
+        scratch, wide, long, (users, 2, long), (users, 2, wide), (users, wide)
+    )
+    radiated, cost, alone, tableau, loads, scratch = take(
+        scratch, (users, long), wide, wide, (users + 1, wide), long
+    )
+    beams = Beams(uplink, prices, vectors, heard, leak, radiated, cost, alone, tableau, loads)
+    members, best_uplink, best_prices, space, scratch = take(scratch, wide, wide, long, wide)
+    best = Choice(members, best_uplink, best_prices)
+    read_row(share, batch.share)
+    read_row(priced, batch.priced)
+    for s in range(batch.start, batch.stop):
+        count, is_complex = read_channel(
+            channel, batch.channels[s], batch.amplitude, batch.target_sinr[s], cost
+        )
+        if count > 0:
+            fill(members, 0.0)
+            fill(best_uplink, 0.0)
+            for k in range(count):  # RZF's point, in case nobody can be served.
+                best_uplink[k] = 1.0 / count
+            everyone = list_members(best_uplink, space)
+            assign(best_prices, 1.0 / total(priced), priced)
+            choose_users(channel, beams, best, batch.steps, is_complex, scratch)
+            raise_sum_rate(channel, beams, best, everyone, is_complex, scratch)
+            assign(uplink, 1.0, best_uplink)
+            assign(prices, 1.0, best_prices)
+            form_beams(channel, beams, everyone, is_complex)
+        _write(batch.share, vectors, order, count, out[s])
+
+
+@inlined
+def _write(share: Array, vectors: Array, order: Array, count: int, out: Channels) -> None:
+    """Write the beams in the feeds' own units. A user who has none is given the strongest feed."""
+    feeds, users = out.shape
+    strongest = 0
+    for n in range(feeds):
+        strongest = n if share[n] > share[strongest] else strongest
+        for k in range(users):
+            out[n, k] = 0.0 if count >= 0 else math.nan
+    for k in range(users):
+        out[strongest, k] += 1.0
+    for place in range(count):
+        power = 0.0
+        for n in range(feeds):
+            re, im = vectors[place, 0, n], vectors[place, 1, n]
+            power += share[n] * (re * re + im * im)
+        if 1e-290 < power < math.inf:
+            for n in range(feeds):
+                scale = math.sqrt(share[n] / power)
+                entry = complex(scale * vectors[place, 0, n], scale * vectors[place, 1, n])
+                out[n, int(order[place])] = entry
