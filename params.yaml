@@ -164,7 +164,7 @@ timing:
   calls: 200
   batch_samples: 2000
 
-# The settings below change how the work is done, not its results, so they rerun no stage.
+# The settings below change how the work is done, not its results, so they rerun only `check`.
 trainer:
   accelerator: cpu
   devices: 1
@@ -176,3 +176,4 @@ engine:
   scheduler: null               # dask: an existing scheduler's address; null starts a local cluster
   workers: 2
   chunk_samples: 10000
+  wait_s: 30.0                  # dask: how long the scheduler may be silent or have no workers

@@ -69,7 +69,7 @@ def test_dask_gives_the_same_files_when_workers_are_killed(workspace, tmp_path, 
     markers, plain_map = [], Engine.map
 
     def deadly_map(self, task, items):
-        assert self.client is not None
+        assert self.cluster is not None
         markers.append(tmp_path / f"killed{len(markers)}")
         return plain_map(self, partial(die_once, markers[-1], task), items)
 
@@ -85,7 +85,7 @@ def test_dask_gives_the_same_files_when_workers_are_killed(workspace, tmp_path, 
 def test_an_existing_scheduler_is_joined_and_a_stopped_one_is_named(workspace, tmp_path):
     local = workspace.settings.engine.model_copy(update={"name": "dask"})
     with open_engine(local) as engine:
-        address = engine.client.scheduler.address
+        address = engine.cluster.address
         other = prepared_workspace(tmp_path, {"engine.name": "dask", "engine.scheduler": address})
     assert hashes(other) == hashes(workspace)
     with pytest.raises(ServiceError, match=address), open_engine(other.settings.engine):

@@ -155,6 +155,7 @@ class EngineSettings(Section):
     scheduler: str | None
     workers: Count
     chunk_samples: Count
+    wait_s: Positive = 30.0
 
 
 class Settings(Section):
