@@ -36,3 +36,11 @@ def test_the_wheel_carries_every_template_path():
     project = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())
     carried = project["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"]
     assert carried == {name: f"beamshare/template/{name}" for name in TEMPLATE}
+
+
+def test_a_users_makefile_is_kept_beside_the_pipeline(tmp_path, capsys):
+    (tmp_path / "Makefile").write_text("mine")
+    init_workspace(tmp_path)
+    assert (tmp_path / "Makefile").read_text() == "mine"
+    assert (tmp_path / "dvc.yaml").exists()
+    assert "dvc repro" in capsys.readouterr().out

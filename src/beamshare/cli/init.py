@@ -12,6 +12,7 @@ from beamshare.files.atomic import atomic_file
 TEMPLATE = (
     "dvc.yaml",
     "params.yaml",
+    "Makefile",
     ".dvcignore",
     ".gitignore",
     ".dvc/config",
@@ -27,6 +28,8 @@ TEMPLATE = (
 def init_workspace(folder: Path) -> None:
     """Write the pipeline into a folder. If that would change any file there, write nothing."""
     files = _workspace_files(in_git=any((p / ".git").exists() for p in _self_and_parents(folder)))
+    if has_makefile := _differs(folder / "Makefile", files["Makefile"]):
+        del files["Makefile"]  # The pipeline runs without it.
     clashes = [name for name, content in files.items() if _differs(folder / name, content)]
     if clashes:
         raise InputError(
@@ -38,7 +41,7 @@ def init_workspace(folder: Path) -> None:
             with atomic_file(folder / name) as draft:
                 draft.write_bytes(content)
     print(f"Wrote the pipeline to {folder}. Its settings are in params.yaml. To run it:")
-    print(f"  cd {shlex.quote(str(folder))} && dvc repro")
+    print(f"  cd {shlex.quote(str(folder))} && {'dvc repro' if has_makefile else 'make run'}")
     try:
         require_training("Running it")
     except InputError as error:

@@ -49,11 +49,14 @@ def _interrupt(number: int, frame: object) -> None:
 def _exit(received: signal.Signals) -> NoReturn:
     import psutil
 
+    workers = []
     for worker in psutil.Process().children(recursive=True):
         with suppress(psutil.Error):
             # Python's resource trackers free the workers' semaphores, and then end by themselves.
             if "resource_tracker" not in " ".join(worker.cmdline()):
                 worker.kill()
+                workers.append(worker)
+    psutil.wait_procs(workers, CLEAN_UP_S)
     with suppress(OSError):  # After SIGHUP there is no terminal.
         print(f"error: stopped by {received.name}; run again to go on", file=sys.stderr)
     raise SystemExit(128 + received) from None
