@@ -9,24 +9,25 @@ from typing import Any
 import torch
 from pytorch_lightning import Callback, LightningModule, Trainer
 from pytorch_lightning.callbacks import ModelCheckpoint
+from pytorch_lightning.plugins.environments import LightningEnvironment
 from pytorch_lightning.plugins.io import TorchCheckpointIO
 
 from beamshare.files.atomic import atomic_file
 from beamshare.learning.batches import Batches
-from beamshare.learning.module import AllocatorModule, Batch
+from beamshare.learning.module import Batch, NetworkModule
 
 EpochLog = Callable[[Mapping[str, float], int], None]
 
 
 def fit(
-    module: AllocatorModule,
+    module: NetworkModule,
     batches: Batches,
     epochs: int,
     checkpoint: Path,
     log_epoch: EpochLog,
     **hardware: Any,
-) -> None:
-    """Train the module in place, going on from the `checkpoint` file if it exists.
+) -> list[dict[str, float]]:
+    """Train the module in place, going on from any `checkpoint`, and return each epoch's metrics.
 
     Args:
         module: with its validation rows set.
@@ -41,12 +42,14 @@ def fit(
     # Networks this small gain nothing from threads, and results then repeat on any core count.
     torch.set_num_threads(1)
     saver = ModelCheckpoint(checkpoint.parent, checkpoint.stem, enable_version_counter=False)
+    history = _History(log_epoch)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="pytorch_lightning|lightning_fabric")
         trainer = Trainer(
             max_epochs=epochs,
-            callbacks=[_History(log_epoch), saver],
-            plugins=[_AtomicCheckpoints()],
+            callbacks=[history, saver],
+            # Left to itself, Lightning would take each task of a Slurm job for a device.
+            plugins=[_AtomicCheckpoints(), LightningEnvironment()],
             logger=False,
             enable_progress_bar=False,
             enable_model_summary=False,
@@ -54,7 +57,11 @@ def fit(
             **hardware,
         )
         resume = checkpoint if checkpoint.exists() else None
-        trainer.fit(module, _Loader(batches, trainer), ckpt_path=resume, weights_only=True)
+        try:
+            trainer.fit(module, _Loader(batches, trainer), ckpt_path=resume, weights_only=True)
+        except SystemExit as error:  # Lightning's answer to a signal; to SIGTERM, with status 0.
+            raise KeyboardInterrupt(*getattr(error.__context__, "args", ())) from None
+    return history.epochs
 
 
 class _Loader:
@@ -80,7 +87,7 @@ class _History(Callback):
         self.epochs: list[dict[str, float]] = []
 
     def on_train_epoch_end(self, trainer: Trainer, module: LightningModule) -> None:
-        assert isinstance(module, AllocatorModule)
+        assert isinstance(module, NetworkModule)
         self._add(module.close_epoch())
 
     def state_dict(self) -> dict[str, Any]:

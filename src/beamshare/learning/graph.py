@@ -1,11 +1,13 @@
 """The graph network: weights on the simplex of valid allocations, learned without labels."""
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 
 from beamshare.arrays import Array
 from beamshare.learning.graph_inputs import EDGE_KINDS, NODE_FEATURES, graph_inputs
 from beamshare.learning.module import AllocatorModule, Batch
+from beamshare.link.feeds import feed_power_w
 from beamshare.link.problem import Problem
 from beamshare.solvers.core.simplex import simplex_solution
 from beamshare.solvers.greedy import admit_greedily
@@ -49,6 +51,11 @@ def graph_batch(problem: Problem) -> Batch:
         "min_power_w": simplex.min_power_w,
         "steps_w": simplex.directions * simplex.spare_w[:, None, None],
     }
+    if problem.feed_shares is not None and problem.feed_limits_w is not None:
+        room_w = problem.feed_limits_w - feed_power_w(problem.feed_shares, simplex.min_power_w)
+        load_w = problem.feed_shares @ arrays["steps_w"]
+        # The share of each feed's room that a whole step along each direction would take.
+        arrays["feed_use"] = (load_w / np.maximum(room_w, 1e-30)[..., None]).clip(max=1e9)
     return {name: torch.as_tensor(values, dtype=torch.float32) for name, values in arrays.items()}
 
 
@@ -64,6 +71,9 @@ class GraphModule(AllocatorModule):
 
     def loss(self, batch: Batch) -> Tensor:
         weights = self(batch["nodes"], batch["edges"])
+        if "feed_use" in batch:  # Go along the direction only until the first feed is full.
+            use = (batch["feed_use"] * weights[:, None]).sum(dim=2).amax(dim=1, keepdim=True)
+            weights = weights / use.clamp_min(1.0)
         power_w = batch["min_power_w"] + (batch["steps_w"] * weights[:, None]).sum(dim=2)
         received = batch["gains"] * power_w[:, None]
         others = 1.0 - torch.eye(power_w.shape[1], device=self.device)

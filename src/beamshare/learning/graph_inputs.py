@@ -31,7 +31,7 @@ def graph_inputs(problem: Problem, simplex: Simplex) -> dict[str, NDArray[np.flo
             np.log(own),
             np.log1p(cross.sum(axis=2)),
             np.log1p(cross.sum(axis=1)),
-            problem.demand_mbps / link.bandwidth_mhz,  # log2(1 + target SINR)
+            problem.shannon_demand_mbps / link.bandwidth_mhz,  # log2(1 + target SINR)
             np.log(simplex.column_sums),
             simplex.admitted,
             np.log1p(min_power),

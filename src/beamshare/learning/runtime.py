@@ -57,19 +57,42 @@ class Network:
         return output
 
 
-class MlpModel:
+class TrainedAllocator:
+    """A network and the conditions on its card, which release 0.1's graph models lack."""
+
+    def __init__(self, network: Network, conditions: Conditions | None) -> None:
+        self.network = network
+        self.conditions = conditions
+
+    @property
+    def trained_with(self) -> dict[str, Any]:
+        """The link of its training, with its channel file's noise, as keywords of `allocate`."""
+        return self.conditions.link_keywords if self.conditions else {}
+
+    def _check_noise(self, problem: Problem) -> None:
+        if self.conditions and self.conditions.noise_was_forgotten(problem):
+            message = (
+                "these channels look like the file that this model was trained on, whose noise is "
+                f"noise_power_w={self.conditions.noise_power_w:g}; pass that, or all of its link "
+                "as **model.trained_with"
+            )
+            warnings.warn(message, ConditionsWarning, stacklevel=5)
+
+
+class MlpModel(TrainedAllocator):
     """An MLP from channel magnitudes to powers, followed by the guard unless that is off."""
 
     kind = "mlp"
+    conditions: Conditions
 
     def __init__(self, network: Network, conditions: Conditions, guard: bool) -> None:
-        self.network = network
-        self.conditions = conditions
+        super().__init__(network, conditions)
         self.guard = guard
 
     def solve(self, problem: Problem) -> Solution:
         samples, beams, users = problem.channels.shape
         self.conditions.check_size(beams, users)
+        self._check_noise(problem)
         if differences := self.conditions.differences(problem):
             message = f"this MLP was trained for {', '.join(differences)}; expect a lower rate"
             warnings.warn(message, ConditionsWarning, stacklevel=4)
@@ -84,23 +107,20 @@ class MlpModel:
         return Solution(power_w, np.zeros((samples, users), bool), np.zeros(samples, bool))
 
 
-class GraphModel:
+class GraphModel(TrainedAllocator):
     """Greedy admission, then a graph network's weights on the simplex of valid allocations."""
 
     kind = "graph"
-    conditions = None
-
-    def __init__(self, network: Network) -> None:
-        self.network = network
 
     def solve(self, problem: Problem) -> Solution:
+        self._check_noise(problem)
         simplex = admit_greedily(problem)
         weights = self.network.run(graph_inputs(problem, simplex), *simplex.admitted.shape)
         return simplex_solution(problem, simplex, weights)
 
 
-def load_model(path: str | os.PathLike[str], guard: bool = True) -> MlpModel | GraphModel:
-    """Load a `model.onnx`, or the folder that holds one, as a `method` for `allocate`.
+def load_model(path: str | os.PathLike[str], guard: bool = True) -> Any:
+    """Load a `model.onnx`, or its folder, as the `method` or the `margin_model` of `allocate`.
 
     Args:
         path: a model that the pipeline exported.
@@ -118,9 +138,9 @@ def load_model(path: str | os.PathLike[str], guard: bool = True) -> MlpModel | G
         network = Network(file.read_bytes())
         kind, conditions = read_card(_metadata(network))
         if kind == "graph":
-            return GraphModel(network)
-        if kind == "mlp" and conditions is not None:
-            return MlpModel(network, conditions, guard)
+            return GraphModel(network, conditions and Conditions.read(conditions))
+        if kind == "mlp":
+            return MlpModel(network, Conditions.read(conditions), guard)
         raise InputError(f"this beamshare cannot run a model of kind {kind!r}")
     except OSError as error:
         raise InputError(f"{file}: {error.strerror}") from None
