@@ -11,6 +11,7 @@ defaults:
 case: null        # a name under `cases`; null: the first
 output: null      # the folder to write; null: a new one under outputs/
 export: true      # write model.onnx and add it to MLflow's registry
+reuse: true       # take a finished training with the same data, settings and code, if there is one
 
 # Set by a multirun.
 parent_run: null

@@ -23,7 +23,7 @@ def job_for(root, *overrides):
 
 
 def weights_of(job, output):
-    train(job, output, export=False)
+    train(job, output, export=False, reuse=False)
     state = torch.load(output / "model.ckpt", weights_only=True)["state_dict"]
     return torch.cat([values.flatten() for values in state.values()])
 
@@ -35,7 +35,7 @@ def fail_in_third_epoch(job, output, monkeypatch):
 
     with monkeypatch.context() as patch, pytest.raises(RuntimeError, match="on purpose"):
         patch.setattr(Run, "log_metrics", log_metrics)
-        train(job, output, export=False)
+        train(job, output, export=False, reuse=False)
 
 
 @pytest.mark.parametrize("model", ["mlp", "graph"])

@@ -1,6 +1,7 @@
 """The weather stage: the same drops under rain and cloud, and an MLP trained on them."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from beamshare.files.atomic import write_text
 from beamshare.stages.generate import generate
@@ -11,6 +12,10 @@ from beamshare.training.job import Job
 from beamshare.training.train import train
 from beamshare.workspace.engine import open_engine
 from beamshare.workspace.folder import Workspace
+
+
+def main(root: Path, arguments: list[str]) -> None:
+    prepare_weather_study(Workspace.open(root))
 
 
 def prepare_weather_study(workspace: Workspace) -> None:

@@ -1,79 +1,113 @@
-"""MLflow's model registry: a version for each trained model, and an alias on the best of a case."""
+"""MLflow's model registry: one version for each trained model, found again by its file's hash."""
 
-import re
 import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import mlflow
-import numpy as np
+from mlflow.entities.model_registry import ModelVersion, RegisteredModel
+from mlflow.exceptions import MlflowException
 from mlflow.models import ModelSignature
-from mlflow.types import ParamSchema, ParamSpec, Schema, TensorSpec
 
 from beamshare import __version__
-from beamshare.tracking import pyfunc, store
+from beamshare.errors import InputError
+from beamshare.files.datasets import file_hash
+from beamshare.tracking import store
 from beamshare.tracking.runs import Run, Tracker
-from beamshare.training.job import Job
-
-BEST = "best"
 
 
-def register(tracker: Tracker, run: Run, job: Job, onnx_file: Path, objective: float) -> None:
-    """Log the model as a pyfunc, and add it to the registered model of its case.
+@dataclass(frozen=True)
+class Entry:
+    """A registered model, which need not exist yet."""
 
-    The alias goes to the highest validation objective among the versions that were validated on
-    the same rows and conditions as this one.
-    """
-    mlflow.set_tracking_uri(tracker.uri)
-    mlflow.set_registry_uri(tracker.uri)
-    mlflow.set_experiment(experiment_id=tracker.client.get_run(run.id).info.experiment_id)
-    # MLflow warns that there is no input example, but it cannot store a complex one.
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        info = mlflow.models.Model.log(
-            artifact_path=None,
-            flavor=mlflow.pyfunc,
-            name=job.name,
-            run_id=run.id,
-            loader_module=pyfunc.__name__,
-            data_path=str(onnx_file),
-            signature=_signature(job),
-            pip_requirements=[f"beamshare=={__version__}"],
-        )
-    client = tracker.client
-    name = "beamshare-" + re.sub(r"[^\w-]", "_", job.case or job.family)
-    tags = {key: job.tags[key] for key in ("method", "case_name", "validation_hash")}
-    with store.lock(tracker.root):
-        if not client.search_registered_models(f"name = '{name}'"):
-            client.create_registered_model(name, description="Maps channels to powers in watts.")
-        client.create_model_version(
-            name,
-            info.model_uri,
-            run.id,
-            {**tags, "val_objective": repr(objective)},
-            model_id=info.model_id,
-        )
-        rivals = client.search_model_versions(
-            f"name = '{name}' and tags.validation_hash = '{tags['validation_hash']}'"
-        )
-        best = max(rivals, key=lambda v: (float(v.tags["val_objective"]), int(v.version)))
-        client.set_registered_model_alias(name, BEST, best.version)
+    tracker: Tracker
+    name: str
 
+    def read(self) -> RegisteredModel | None:
+        """Its present aliases and tags."""
+        try:
+            return self.tracker.client.get_registered_model(self.name)
+        except MlflowException as error:
+            if error.error_code != "RESOURCE_DOES_NOT_EXIST":
+                raise
+            return None
 
-def _signature(job: Job) -> ModelSignature:
-    """Channels in, powers out. The parameters default to the job's case, or to the first case."""
-    workspace = job.workspace
-    case = job.case or next(iter(workspace.settings.cases))
-    link, demand_mbps = workspace.link(workspace.case(case).precoder), workspace.demand_mbps(case)
-    beams, users = (-1, -1) if job.case is None else workspace.shape[1:]
-    demands = demand_mbps[:1] if np.ptp(demand_mbps) == 0 else demand_mbps
-    params = [
-        ParamSpec("demand_mbps", "double", demands.tolist(), (-1,)),
-        ParamSpec("precoder", "string", link.precoder),
-        ParamSpec("max_power_w", "double", link.max_power_w),
-        ParamSpec("bandwidth_mhz", "double", link.bandwidth_mhz),
-        ParamSpec("noise_power_w", "double", link.noise_power_w),
-    ]
-    return ModelSignature(
-        Schema([TensorSpec(np.dtype(np.complex128), (-1, beams, users))]),
-        Schema([TensorSpec(np.dtype(np.float64), (-1, users))]),
-        ParamSchema(params),
-    )
+    def versions(self) -> list[ModelVersion]:
+        """Its versions, oldest first."""
+        found = self.tracker.client.search_model_versions(f"name = '{self.name}'")
+        return sorted(found, key=lambda version: int(version.version))
+
+    def find(self, onnx_file: Path, method: str) -> ModelVersion | None:
+        """The version that holds this very file, as this method's model."""
+        wanted = file_hash(onnx_file)
+        for version in self.versions():
+            if version.tags.get("method") == method and self._hash(version) == wanted:
+                return version
+        return None
+
+    def add(
+        self,
+        run: Run,
+        onnx_file: Path,
+        loader: str,
+        signature: ModelSignature,
+        description: str,
+        tags: Mapping[str, str],
+        step: int,
+    ) -> ModelVersion:
+        """Log the file as a pyfunc, with the run's metrics at a step, and make it a version."""
+        client = self._connected_client()
+        mlflow.set_experiment(experiment_id=client.get_run(run.id).info.experiment_id)
+        # MLflow warns that there is no input example, but it cannot store a complex one.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            info = mlflow.models.Model.log(
+                artifact_path=None,
+                flavor=mlflow.pyfunc,
+                name=tags["method"],
+                run_id=run.id,
+                step=step,
+                loader_module=loader,
+                data_path=str(onnx_file),
+                signature=signature,
+                pip_requirements=[f"beamshare=={__version__}"],
+            )
+        tags = {**tags, "model_hash": file_hash(onnx_file)}
+        with store.lock(self.tracker.root):
+            if self.read() is None:
+                client.create_registered_model(self.name, description=description)
+            return client.create_model_version(
+                self.name, info.model_uri, run.id, tags, model_id=info.model_id
+            )
+
+    @contextmanager
+    def download(self, version: ModelVersion) -> Iterator[Path]:
+        """A copy of a version's ONNX file."""
+        self._connected_client()
+        with TemporaryDirectory() as folder:
+            try:
+                uri = f"models:/{self.name}/{version.version}"
+                mlflow.artifacts.download_artifacts(uri, dst_path=folder)
+            except MlflowException as error:
+                if error.error_code != "RESOURCE_DOES_NOT_EXIST":
+                    raise
+            file = next(Path(folder).rglob("*.onnx"), None)
+            if file is None:
+                raise InputError("its ONNX file is gone from the store")
+            yield file
+
+    def _hash(self, version: ModelVersion) -> str | None:
+        if "model_hash" not in version.tags:  # Release 0.1 did not record it.
+            with suppress(InputError), self.download(version) as file:
+                version.tags["model_hash"] = value = file_hash(file)
+                client = self.tracker.client
+                client.set_model_version_tag(self.name, version.version, "model_hash", value)
+        return version.tags.get("model_hash")
+
+    def _connected_client(self) -> mlflow.MlflowClient:
+        """The client, for calls that also read MLflow's global addresses."""
+        mlflow.set_tracking_uri(self.tracker.uri)
+        mlflow.set_registry_uri(self.tracker.uri)
+        return self.tracker.client

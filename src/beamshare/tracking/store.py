@@ -2,11 +2,11 @@
 
 import os
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 from filelock import FileLock
-from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+from sqlalchemy import URL
 
 from beamshare.files.atomic import atomic_file
 
@@ -31,8 +31,13 @@ def lock(root: Path) -> FileLock:
     return FileLock(folder(root) / ".lock")
 
 
+def sqlite_uri(path: Path) -> str:
+    """A database's address, in which a `%` or a `?` of its path stays part of the path."""
+    return URL.create("sqlite", database=str(path)).render_as_string()
+
+
 def local_uri(root: Path) -> str:
-    return f"sqlite:///{folder(root) / 'mlflow.db'}"
+    return sqlite_uri(folder(root) / "mlflow.db")
 
 
 def tracking_uri(root: Path) -> str:
@@ -45,14 +50,18 @@ def artifact_root(root: Path) -> str:
 
 
 def prepare(root: Path) -> None:
-    """Create the database, or repair its paths."""
+    """Create the database, or repair its paths, and link it from where MLflow looks by default."""
+    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+
     database = folder(root) / "mlflow.db"
     if database.exists():
         _repair_paths(database, artifact_root(root))
-        return
-    # Built under another name, because MLflow cannot open a database that was killed mid-creation.
-    with atomic_file(database) as draft:
-        SqlAlchemyStore(f"sqlite:///{draft}", artifact_root(root) + "default").engine.dispose()
+    else:
+        # Under another name, because MLflow cannot open a database that was killed mid-creation.
+        with atomic_file(database) as draft:
+            SqlAlchemyStore(sqlite_uri(draft), artifact_root(root) + "default").engine.dispose()
+    with suppress(OSError):  # The name is taken, or the file system has no links.
+        (database.parents[1] / database.name).symlink_to(Path(*database.parts[-2:]))
 
 
 def _repair_paths(database: Path, new: str) -> None:

@@ -14,6 +14,9 @@ from omegaconf.errors import OmegaConfBaseException
 from beamshare.errors import InputError, one_line
 from beamshare.training.job import Job, replaceable
 from beamshare.training.multirun import open_multiruns
+from beamshare.training.workers import working_for
+from beamshare.workspace.credentials import conceal
+from beamshare.workspace.folder import Workspace
 from beamshare.workspace.script import plain_errors
 
 ROOT_VARIABLE = "BEAMSHARE_ROOT"
@@ -30,7 +33,7 @@ OmegaConf.register_new_resolver(
 def run_hydra(root: Path, arguments: Sequence[str]) -> None:
     """Run Hydra's command line on the pipeline folder's conf/."""
     os.environ[ROOT_VARIABLE] = str(root)
-    sys.argv[1:] = arguments
+    sys.argv[1:] = _without_credentials(root, arguments)
     try:
         with open_multiruns():
             hydra.main(str(root / "conf"), "config", version_base="1.3")(_task)()
@@ -45,26 +48,37 @@ def compose(root: Path, overrides: Sequence[str]) -> DictConfig:
         return hydra.compose("config", list(overrides))
 
 
+def _without_credentials(root: Path, arguments: Sequence[str]) -> list[str]:
+    """Hydra saves its arguments and its config, so it gets placeholders for their passwords."""
+    arguments, storage = list(arguments), Workspace.open(root).settings.sweep.storage or ""
+    if (concealed := conceal(storage)) != storage:
+        # First among the overrides, so that the user's own wins.
+        overrides = [at for at, word in enumerate(arguments) if "=" in word and word[0] != "-"]
+        arguments.insert(min(overrides, default=0), f"sweep.storage='{concealed}'")
+    return [conceal(word) for word in arguments]
+
+
 def _task(config: DictConfig) -> float:
-    if config.parent_run is not None:
-        return _train(config, None)
-    with plain_errors():  # Before Hydra adds its own lines.
-        return _train(config, config.output)
-
-
-def _train(config: DictConfig, named_output: str | None) -> float:
     root = Path(os.environ[ROOT_VARIABLE])
-    job = Job.from_config(root, config)
+    if config.parent_run is not None:
+        with working_for(root, config.parent_run):
+            return _train(root, config, None)
+    with plain_errors():  # Before Hydra adds its own lines.
+        return _train(root, config, config.output)
+
+
+def _train(root: Path, config: DictConfig, named_output: str | None) -> float:
+    job, trial = Job.from_config(root, config), None
     output = Path(HydraConfig.get().runtime.output_dir) / "model"
     if named_output is not None:
         output = replaceable(root / named_output, "training.json")
-    # Torch loads only where training happens.
+    _ = job.identity  # Missing data or code is reported before MLflow loads.
     from beamshare.training.train import Trial, is_further_device, train
 
-    trial = None
     if config.parent_run is not None:
+        job = job.on_one_device()
         trial = Trial(config.parent_run, config.first_trial + int(HydraConfig.get().job.num))
-    objective = train(job, output, config.export, trial)
+    objective = train(job, output, config.export, trial, config.get("reuse", True))
     if named_output is None and config.export and not is_further_device():
         print(f"{job.title}: validation objective {objective:.4f}; the model is in {output}")
     return objective

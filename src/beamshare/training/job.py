@@ -2,20 +2,24 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from hydra.utils import instantiate
 from omegaconf import DictConfig, OmegaConf
 
 from beamshare.errors import InputError
-from beamshare.files.datasets import file_hash, open_dataset
+from beamshare.files.datasets import file_hash
+from beamshare.training.families import FAMILIES
+from beamshare.training.family import Family
+from beamshare.training.sources import code_hashes
 from beamshare.workspace.folder import Workspace
 from beamshare.workspace.schema import TrainingSettings
 from beamshare.workspace.settings import parse_settings
 
-JOB_KEYS = ("model", "case", "output", "export", "parent_run", "first_trial")
+JOB_KEYS = ("model", "case", "output", "export", "reuse", "parent_run", "first_trial")
 """The keys that conf/ adds to those of params.yaml."""
 DATA_SECTIONS = (
     "data",
@@ -26,6 +30,7 @@ DATA_SECTIONS = (
     "solver",
     "label",
     "validation",
+    "estimate",
 )
 """The settings of earlier stages, which an override here would not change."""
 
@@ -36,9 +41,9 @@ class Job:
 
     Attributes:
         name: `mlp`, `tuned`, `graph` or another name in conf/model/.
-        family: `mlp` or `graph`: how it is trained, and its section of params.yaml.
+        family: a key of FAMILIES: how it is trained, and its section of params.yaml.
         network: the torch module, as Hydra's `_target_` and its arguments.
-        case: None for the graph family, which serves every case.
+        case: None for a family whose one model serves every case.
     """
 
     workspace: Workspace
@@ -51,19 +56,21 @@ class Job:
     def from_config(cls, root: Path, config: DictConfig) -> "Job":
         """Check a composed config, after applying the sweep's best settings if the model asks."""
         config = config.copy()
-        if config.model.family not in ("mlp", "graph"):
-            raise InputError(f"model.family must be mlp or graph, not {config.model.family!r}")
-        case = None
-        if config.model.family == "mlp":
+        family, case = config.model.family, None
+        if family not in FAMILIES:
+            raise InputError(f"model.family must be one of {', '.join(FAMILIES)}, not {family!r}")
+        if FAMILIES[family].per_case:
             case = str(next(iter(config.cases)) if config.case is None else config.case)
         if config.model.get("tuned") and case is not None:
             for key, value in _best_settings(cls._workspace(root, config), case).items():
-                OmegaConf.update(config, key, value, merge=False)
+                OmegaConf.update(config, key, value, merge=False, force_add=True)
         workspace = cls._workspace(root, config)
         if case is not None:
             workspace.case(case)
         network: Any = OmegaConf.to_container(config.model.network, resolve=True)
-        return cls(workspace, config.model.name, config.model.family, network, case)
+        if not isinstance(network.get("_target_"), str):
+            raise InputError("model.network needs a _target_: the module and the class")
+        return cls(workspace, config.model.name, family, network, case)
 
     @staticmethod
     def _workspace(root: Path, config: DictConfig) -> Workspace:
@@ -83,38 +90,36 @@ class Job:
         return self.name if self.case is None else f"{self.name} {self.case}"
 
     @property
+    def kind(self) -> Family:
+        return FAMILIES[self.family]
+
+    @property
     def settings(self) -> TrainingSettings:
         settings: TrainingSettings = getattr(self.workspace.settings, self.family)
         return settings
 
     @property
     def data(self) -> Path:
-        workspace = self.workspace
-        return workspace.channels("train") if self.case is None else workspace.normalised(self.case)
+        return self.kind.data(self)
 
-    @cached_property
-    def _about_labels(self) -> dict[str, Any]:
-        with open_dataset(self.data, "normalised") as file:
-            return dict(file.attrs)
+    @property
+    def hardware(self) -> dict[str, Any]:
+        return self.workspace.settings.trainer.model_dump(exclude={"memory_share"})
+
+    def on_one_device(self) -> "Job":
+        """For a command that trains several models."""
+        settings = self.workspace.settings
+        settings = settings.model_copy(update={"trainer": settings.trainer.on_one_device()})
+        return replace(self, workspace=replace(self.workspace, settings=settings))
+
+    def new_network(self, **sizes: int) -> Any:
+        """The torch module, with fresh weights."""
+        return instantiate(self.network, **sizes)
 
     @cached_property
     def conditions(self) -> dict[str, Any]:
-        """What the model is for. Models with the same ones have comparable validation scores."""
-        settings = self.workspace.settings
-        if self.case is None:
-            return {
-                "link": settings.link.model_dump(),
-                "training_rows": self.workspace.training_rows,
-                "graph": settings.graph.model_dump(include={"precoders", "max_demand_mbps"}),
-            }
-        about = self._about_labels
-        demands = about["demand_mbps"].tolist()
-        return {
-            "precoder": about["precoder"],
-            "demand_mbps": demands[0] if len(set(demands)) == 1 else demands,
-            "link": {name: float(about[name]) for name in ("max_power_w", "bandwidth_mhz")},
-            "training_rows": int(about["training_rows"]),
-        }
+        """What the model is for."""
+        return self.kind.conditions(self)
 
     @cached_property
     def params(self) -> dict[str, Any]:
@@ -122,29 +127,33 @@ class Job:
         params = {**self.conditions, self.family: self.settings.model_dump(mode="json")}
         params["network"] = self.network["_target_"]
         section = params[self.family]
-        extra = {k: v for k, v in self.network.items() if k != "_target_" and k not in section}
+        extra = {k: v for k, v in self.network.items() if k != "_target_" and section.get(k) != v}
         if extra:
             params["network_arguments"] = extra
-        if self.case is not None:
-            params["label"] = {"method": self._about_labels["method"]}
         return params
 
     @cached_property
+    def data_hash(self) -> str:
+        if not self.data.exists():
+            raise InputError(f"{self.data} does not exist; `dvc repro` makes it")
+        return file_hash(self.data)
+
+    @cached_property
+    def identity(self) -> str:
+        """A hash of the data, the settings and the code. Equal ones train equal weights."""
+        code = code_hashes(self.workspace.root, self.network)
+        return digest(self.data_hash, self.params, self.network, code)
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """The tags that say what it is. MLflow cannot search for one named `case`."""
+        return {"method": self.name, "case_name": self.case or "every case"}
+
+    @property
     def tags(self) -> dict[str, str]:
-        """For MLflow. The fingerprint changes with the data, the settings or the training code."""
-        _ = self.workspace.shape, self.conditions  # A missing file is reported here, by name.
-        data_hash = file_hash(self.data)
-        channels_hash = file_hash(self.workspace.channels("train")) if self.case else data_hash
-        package = Path(__file__).parents[1]
-        sources = [*sorted(package.glob("learning/*.py")), package / "training" / "families.py"]
-        code = [file_hash(source) for source in sources]
-        return {
-            "method": self.name,
-            "case_name": self.case or "every case",  # MLflow cannot search for `case`.
-            "data_hash": data_hash,
-            "validation_hash": digest(channels_hash, self.conditions),
-            "fingerprint": digest(self.name, data_hash, self.params, self.network, code),
-        }
+        """For its MLflow run."""
+        fingerprint = digest(self.name, self.identity)
+        return {**self.labels, "data_hash": self.data_hash, "fingerprint": fingerprint}
 
 
 def digest(*values: Any) -> str:

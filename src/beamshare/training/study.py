@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from threading import Event, Thread
 from typing import Any
 
@@ -17,6 +18,7 @@ from beamshare.errors import ServiceError, one_line
 from beamshare.tracking import store
 from beamshare.training.job import Job, digest
 from beamshare.training.overrides import listed_values, search_space, swept_overrides
+from beamshare.workspace.credentials import conceal, redact, reveal
 from beamshare.workspace.progress import progress
 
 
@@ -46,6 +48,12 @@ class RepeatableTpe(BaseSampler):
         return sampler.sample_independent(study, trial, param_name, param_distribution)
 
 
+@cache
+def open_storage(url: str) -> optuna.storages.RDBStorage:
+    """The storage at an address whose credentials are concealed."""
+    return optuna.storages.RDBStorage(reveal(url))
+
+
 def open_study(job: Job, config: DictConfig) -> optuna.Study:
     """Create or reopen the study, and leave Hydra's sweeper only the trials still to run.
 
@@ -57,20 +65,23 @@ def open_study(job: Job, config: DictConfig) -> optuna.Study:
     sampler = OmegaConf.to_container(sweeper.sampler, resolve=True)
     identity = digest(job.tags["fingerprint"], search_space(config), sampler, sweeper.n_jobs)
     sweeper.study_name = sweeper.study_name or f"{job.title} {identity}"
-    sweeper.storage = sweeper.storage or f"sqlite:///{store.folder(root) / 'optuna.db'}"
+    url = conceal(sweeper.storage or store.sqlite_uri(store.folder(root) / "optuna.db"))
+    # The sweeper logs its storage, and each job saves its config: neither gets the real address.
+    sweeper.storage = {"_target_": f"{__name__}.{open_storage.__name__}", "url": url}
+    config.hydra.overrides.hydra.append("hydra.sweeper.storage=null")
     sweeper.direction = "maximize"
     try:
         with store.lock(root):
-            storage = optuna.storages.RDBStorage(sweeper.storage)
+            storage = open_storage(url)
             study = optuna.create_study(
                 storage=storage,
                 study_name=sweeper.study_name,
                 direction="maximize",
                 load_if_exists=True,
             )
-    except (SQLAlchemyError, ImportError) as error:
-        cause = one_line(error)
-        raise ServiceError(f"cannot use the Optuna storage (sweep.storage): {cause}") from error
+    except (SQLAlchemyError, ImportError, ValueError) as error:
+        cause = redact(one_line(error))
+        raise ServiceError(f"cannot use the Optuna storage (sweep.storage): {cause}") from None
 
     study_id = storage.get_study_id_from_name(study.study_name)
     for trial in study.get_trials(states=[TrialState.RUNNING]):  # Cut short: run them again first.
@@ -119,11 +130,11 @@ def _untuned(config: DictConfig) -> dict[str, Any]:
     """params.yaml's own values, where the space holds them: then the best trial is no worse."""
     params = {}
     for key, override in swept_overrides(config).items():
-        value = OmegaConf.select(config, key)
+        value, name = OmegaConf.select(config, key), override.get_key_element()
         if override.is_interval_sweep():
             bounds = override.value()
             if isinstance(value, int | float) and bounds.start <= value <= bounds.end:
-                params[key] = value
+                params[name] = value
         elif same := [raw for raw, parsed in listed_values(override) if parsed == value]:
-            params[key] = same[0]
+            params[name] = same[0]
     return params

@@ -1,6 +1,7 @@
 """What a finished sweep leaves: its best settings, its history and its parameter importances."""
 
 import json
+import re
 import warnings
 from itertools import accumulate
 from pathlib import Path
@@ -26,11 +27,11 @@ def write_summary(study: optuna.Study, run: Run, output: Path) -> None:
         "trials": len(trials),
         "best_trial": best.number,
         "val_objective": best.value,
-        "settings": {key: parse_value(raw) for key, raw in best.params.items()},
+        "settings": {_setting(key): parse_value(raw) for key, raw in best.params.items()},
         "importances": importances,
     }
     table = study.trials_dataframe(("number", "value", "params"))
-    table = table.rename(columns=lambda name: name.removeprefix("params_"))
+    table = table.rename(columns=lambda name: _setting(name.removeprefix("params_")))
     with atomic_folder(output) as draft:
         (draft / "best.json").write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
         table.rename(columns={"value": "val_objective"}).to_csv(draft / "trials.csv", index=False)
@@ -38,7 +39,13 @@ def write_summary(study: optuna.Study, run: Run, output: Path) -> None:
         run.log_artifact(draft)
         for (number, value), so_far in zip(values.items(), _records(values), strict=True):
             run.log_metrics({"trial_objective": value, "best_objective": so_far}, number)
-        run.log_metrics({f"importance.{key}": share for key, share in importances.items()})
+        names = [re.sub(r"[^\w./ -]", "_", f"importance.{key}") for key in importances]
+        run.log_metrics(dict(zip(names, importances.values(), strict=True)))
+
+
+def _setting(key: str) -> str:
+    """A swept key without the `+` by which Hydra adds it."""
+    return key.lstrip("+")
 
 
 def _records(values: dict[int, float]) -> list[float]:
@@ -49,7 +56,7 @@ def _importances(study: optuna.Study) -> dict[str, float]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         shares = get_param_importances(study, evaluator=FanovaImportanceEvaluator(seed=0))
-    return {key: round(float(share), 4) for key, share in shares.items()}
+    return {_setting(key): round(float(share), 4) for key, share in shares.items()}
 
 
 def _draw(values: dict[int, float], importances: dict[str, float], path: Path) -> None:

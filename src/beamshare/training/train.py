@@ -1,29 +1,18 @@
-"""Train one model as an MLflow run, and write, log and register its files."""
+"""Train one model as an MLflow run, or reuse a training with the same identity."""
 
-import json
-import math
 import os
 import shutil
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-import torch
 from filelock import FileLock
-from pytorch_lightning.utilities.exceptions import MisconfigurationException
 
-from beamshare.errors import InputError, one_line
 from beamshare.files.atomic import atomic_folder
-from beamshare.learning.card import FORMAT_VERSION
-from beamshare.learning.export import export_onnx, save_weights
-from beamshare.learning.fit import EpochLog, fit
-from beamshare.learning.module import AllocatorModule
-from beamshare.tracking.registry import register
 from beamshare.tracking.runs import Run, Tracker
-from beamshare.training.families import FAMILIES
 from beamshare.training.job import Job, digest
-from beamshare.workspace.progress import progress
+from beamshare.training.publish import Summary, publish
+from beamshare.workspace.progress import progress, tell
 
 
 class Trial(NamedTuple):
@@ -33,26 +22,30 @@ class Trial(NamedTuple):
     number: int
 
 
-def train(job: Job, output: Path, export: bool = True, trial: Trial | None = None) -> float:
-    """Train, going on from a killed run with the same fingerprint, and return the objective.
+def train(
+    job: Job, output: Path, export: bool = True, trial: Trial | None = None, reuse: bool = True
+) -> float:
+    """Train, going on from a killed run with the same identity, and return the objective.
 
     Args:
         job: what to train.
         output: the folder for the checkpoint and the ONNX file. It is replaced whole.
         export: whether to write the ONNX file and register it; a sweep's trials skip that.
         trial: where to nest its run, in a multirun.
+        reuse: whether a finished training with the same identity stands in for this one.
     """
-    root = job.workspace.root
-    folder = root / "outputs" / "checkpoints" / digest(job.tags["fingerprint"], bool(trial))
-    checkpoint = folder / "last.ckpt"
+    root, key = job.workspace.root, digest(job.identity, job.hardware)
+    checkpoint = root / "outputs" / "checkpoints" / key / "last.ckpt"
+    trained = root / "outputs" / "trained" / key
     if is_further_device():
-        _fit(job, checkpoint, lambda metrics, epoch: None, trial)
+        from beamshare.training.fitting import fit_job
+
+        fit_job(job, checkpoint, lambda metrics, epoch: None, trained, export)
         return float("nan")
 
     tracker = Tracker(root)
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    # A killed sweep's workers can outlive it. The lock waits for one that has this job.
-    with FileLock(folder.with_suffix(".lock")):
+    checkpoint.parents[1].mkdir(parents=True, exist_ok=True)
+    with FileLock(checkpoint.parent.with_suffix(".lock")):  # Two jobs may share an identity.
         tags = {**job.tags, "stage": "trial" if trial else "train"}
         if trial is not None:
             parent_run = trial.parent_run
@@ -62,25 +55,26 @@ def train(job: Job, output: Path, export: bool = True, trial: Trial | None = Non
             ):
                 if earlier.info.status == "FINISHED":
                     return float(earlier.data.metrics["val_objective"])
-        if checkpoint.exists():
+        if reuse and (trained / ("model.onnx" if export else "training.json")).exists():
+            tags["reused"] = "true"
+        elif checkpoint.exists():
             tags["resumed"] = "true"
         name = f"{job.title} trial {trial.number}" if trial else job.title
         with (
-            atomic_folder(output) as draft,
             tracker.run("sweeps" if trial else "training", name, job.params, tags) as run,
+            atomic_folder(output) as draft,
         ):
-            with _epoch_log(job, run, show=not trial) as log_epoch:
-                module = _fit(job, checkpoint, log_epoch, trial)
-            scores = module.scores()
-            if not all(map(math.isfinite, scores.values())):
-                shutil.rmtree(folder)
-                raise InputError(f"{job.title} diverged; lower {job.family}.learning_rate")
-            _write_files(job, module, scores, draft, export)
-            run.log_artifact(draft)
-            if export:
-                register(tracker, run, job, draft / "model.onnx", scores["val_objective"])
-        shutil.rmtree(folder)
-    return scores["val_objective"]
+            if "reused" in tags:
+                run.log_curves(Summary.read(trained).epochs)
+                if trial is None:
+                    tell(f"{job.title}: reused a training with the same data, settings and code")
+            else:
+                _fit(job, run, checkpoint, trained, export, show=not trial)
+            left_out = shutil.ignore_patterns(*() if export else ["model.onnx"])
+            shutil.copytree(trained, draft, ignore=left_out, dirs_exist_ok=True)
+            publish(tracker, run, job, draft)
+        shutil.rmtree(checkpoint.parent, ignore_errors=True)
+        return Summary.read(trained).scores["val_objective"]
 
 
 def is_further_device() -> bool:
@@ -88,35 +82,13 @@ def is_further_device() -> bool:
     return int(os.environ.get("LOCAL_RANK", 0)) > 0
 
 
-def _fit(job: Job, checkpoint: Path, log_epoch: EpochLog, trial: Trial | None) -> AllocatorModule:
-    trainer = job.workspace.settings.trainer
-    hardware = (trainer.on_one_device() if trial else trainer).model_dump(exclude={"memory_share"})
-    torch.manual_seed(job.settings.seed)
-    module: AllocatorModule
-    with FAMILIES[job.family](job) as (module, batches):
-        try:
-            fit(module, batches, job.settings.epochs, checkpoint, log_epoch, **hardware)
-        except MisconfigurationException as error:
-            raise InputError(f"setting trainer: {one_line(error)}") from None
-    return module
+def _fit(job: Job, run: Run, checkpoint: Path, folder: Path, export: bool, show: bool) -> None:
+    from beamshare.training.fitting import fit_job  # Torch loads only where training happens.
 
-
-@contextmanager
-def _epoch_log(job: Job, run: Run, show: bool) -> Iterator[EpochLog]:
     with progress(f"train {job.title}", job.settings.epochs, show) as advance:
 
         def log_epoch(metrics: Mapping[str, float], epoch: int) -> None:
             run.log_metrics(metrics, epoch)
             advance(1)
 
-        yield log_epoch
-
-
-def _write_files(
-    job: Job, module: AllocatorModule, scores: Mapping[str, float], folder: Path, export: bool
-) -> None:
-    summary = {"format_version": FORMAT_VERSION, **scores, "settings": job.params}
-    (folder / "training.json").write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
-    save_weights(module, folder / "model.ckpt")
-    if export:
-        export_onnx(module, folder / "model.onnx")
+        fit_job(job, checkpoint, log_epoch, folder, export)

@@ -1,0 +1,101 @@
+"""The alias `best`: when it moves, and the line that says so."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from filelock import FileLock
+from mlflow.entities.model_registry import ModelVersion
+from scipy.special import stdtrit
+
+from beamshare.arrays import Array
+from beamshare.errors import InputError
+from beamshare.tracking import store
+from beamshare.tracking.registry import Entry
+
+BEST = "best"
+CONFIDENCE = 0.95
+MIN_SAMPLES = 30
+"""Fewer validation samples show nothing clearly, however they fall."""
+_WON = "alias_won_by"
+"""A tag of the registered model. If the alias is on another version, a user put it there."""
+
+Validate = Callable[[Path], Array]
+
+
+def contest(entry: Entry, version: ModelVersion, file: Path, validate: Validate, new: bool) -> str:
+    """Move the alias to a version if it deserves it, and say what happened.
+
+    Args:
+        entry: the registered model.
+        version: the challenger.
+        file: its ONNX file.
+        validate: gives any model's objective on each of the challenger's validation samples.
+        new: whether it was just registered. A rerun does not undo a user's choice.
+    """
+    client, number = entry.tracker.client, str(version.version)
+    with FileLock(store.folder(entry.tracker.root) / ".alias.lock"):
+        model = client.get_registered_model(entry.name)
+        holder = str(model.aliases.get(BEST, ""))
+        if holder == number:
+            return f"{entry.name}@{BEST} stays on version {number}, which is this model"
+        if not holder:
+            moves, reason = True, "no version had it"
+        elif not new and model.tags.get(_WON) != holder:
+            moves, reason = False, f"it was put there after version {number} was registered"
+        else:
+            held = client.get_model_version(entry.name, holder)
+            moves, reason = _compare(entry, held, f"version {number}", file, validate)
+        if not moves:
+            command = f"python pipeline/promote.py {entry.name} {number}"
+            return f"{entry.name}@{BEST} stays on version {holder}: {reason}; `{command}` moves it"
+        client.set_registered_model_alias(entry.name, BEST, number)
+        client.set_registered_model_tag(entry.name, _WON, number)
+    return f"{entry.name}@{BEST} moves to version {number} ({version.tags['method']}): {reason}"
+
+
+def promote(entry: Entry, number: str) -> str:
+    """Move the alias on a user's command, and say so."""
+    client = entry.tracker.client
+    if entry.read() is None:
+        names = ", ".join(model.name for model in client.search_registered_models()) or "none"
+        raise InputError(f"there is no registered model {entry.name!r}; the registry has {names}")
+    numbers = [str(version.version) for version in entry.versions()]
+    if number not in numbers:
+        raise InputError(f"{entry.name} has no version {number!r}; it has {', '.join(numbers)}")
+    client.set_registered_model_alias(entry.name, BEST, number)
+    client.set_registered_model_tag(entry.name, _WON, "nobody")
+    return f"{entry.name}@{BEST} moves to version {number}, on your command"
+
+
+def is_clearly_better(challenger: Array, holder: Array) -> bool:
+    """A one-sided paired t-test on the samples' objectives."""
+    lead = challenger - holder
+    if len(lead) < MIN_SAMPLES:
+        return False
+    error = lead.std(ddof=1) / np.sqrt(len(lead))
+    return bool(lead.mean() > stdtrit(len(lead) - 1, CONFIDENCE) * error)
+
+
+def _compare(
+    entry: Entry, holder: ModelVersion, name: str, file: Path, validate: Validate
+) -> tuple[bool, str]:
+    try:
+        ours = validate(file)
+    except InputError as error:  # A pulled model may come without its data.
+        return False, f"{name} cannot be scored ({error})"
+    try:
+        with entry.download(holder) as held:
+            try:
+                theirs = validate(held)
+            except InputError as error:
+                raise InputError(str(error).removeprefix(f"{held}: ")) from None
+        if not np.isfinite(theirs).all():
+            raise InputError("its scores are not finite")
+    except InputError as error:
+        return True, f"version {holder.version} cannot run on the validation rows ({error})"
+    moves = is_clearly_better(ours, theirs)
+    return moves, (
+        f"{name} is {'' if moves else 'not '}clearly better on {len(ours):,} validation samples "
+        f"(objective {ours.mean():.4f} against {theirs.mean():.4f})"
+    )
