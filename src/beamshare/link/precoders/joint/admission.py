@@ -1,9 +1,9 @@
 """The largest set of users that any weights serve and, of those, a cheap one.
 
-The cheapest set leaves the most power for the sum rate.
+The cheapest set leaves the most power for the sum rate. Dropping the dearest users gives a first
+set, exchanges improve it, and trying every larger set then makes the count exact.
 """
 
-import math
 from typing import NamedTuple
 
 from beamshare.arrays import Array, Indices
@@ -11,89 +11,117 @@ from beamshare.compute.compiled import inlined, routine
 from beamshare.compute.indices import list_members
 from beamshare.compute.rows import assign, dot, fill, total
 from beamshare.compute.scratch import Scratch, take
-from beamshare.link.precoders.joint.channel import Channel
+from beamshare.link.precoders.joint.channel import TIE, Channel
 from beamshare.link.precoders.joint.duality import Beams
 from beamshare.link.precoders.joint.feasibility import serve
 
 _MOST_SETS = 1000  # Of one size, to try them all: always so for up to 12 users.
 _CHEAPER = 0.99
-_TIE = 1.0 + 1e-9  # Rounding must not decide between equals.
 _DROPPED_ONE_IN = 32
+_COST, _STEPS_LEFT = range(2)
 
 
-class Choice(NamedTuple):
-    """A set of users, and a point whose beams serve it."""
+class Search(NamedTuple):
+    """The best set so far, with a point whose beams serve it."""
 
     members: Array
     uplink: Array
     prices: Array
+    progress: Array  # its cost, and the steps that are left to improve on it
+    steps: int  # how many of those there are at first
+    patience: int  # the most steps for one set
 
 
 @routine
-def choose_users(
-    channel: Channel, beams: Beams, best: Choice, steps: int, is_complex: bool, scratch: Scratch
-) -> None:
-    """Write the best set found, if anyone can be served.
-
-    Dropping the dearest users gives a first set. Then, for at most so many steps, it is improved
-    by exchanges, and every set with one user more is tried if they are few.
-    """
-    width = len(best.members)
-    wanting, trial, space, scratch = take(scratch, width, width, width)
-    for k in range(width):
-        wanting[k] = trial[k] = channel.target[k] > 0.0
-    candidates = list_members(wanting, space)
-    size, cost = len(candidates), math.inf
-    while size > 0:
-        cost = serve(channel, beams, trial, 1.0, is_complex, scratch)[0]
-        if cost < math.inf:
-            _keep(best, trial, beams)
-            break
+def choose_users(channel: Channel, beams: Beams, search: Search, scratch: Scratch) -> None:
+    """Write the best set that is found. If it is empty, the point is left as it was."""
+    width = len(search.members)
+    trial, space, scratch = take(scratch, width, width)
+    candidates = list_members(channel.target, space)
+    fill(search.members, 0.0)
+    _fill_first(trial, candidates, len(candidates))
+    while (size := int(total(trial))) > 0 and not _try(channel, beams, search, trial, scratch):
         for _ in range(1 + size // _DROPPED_ONE_IN):
             trial[_dearest(trial, beams.uplink)] = 0.0
-            size -= 1
+    search.progress[_STEPS_LEFT] = search.steps
+    _exchange(channel, beams, search, candidates, trial, scratch)
+    _try_larger_sets(channel, beams, search, candidates, trial, scratch)
 
-    turn = unchanged = 0
-    while size < len(candidates) and unchanged < len(candidates) and steps > 0:
+
+@routine
+def _exchange(
+    channel: Channel,
+    beams: Beams,
+    search: Search,
+    candidates: Indices,
+    trial: Array,
+    scratch: Scratch,
+) -> None:
+    """Add each other user in turn, or put it in place of the member that it makes dearest."""
+    turn, last_turn = 0, len(candidates)
+    while turn < last_turn and search.progress[_STEPS_LEFT] > 0.0:
         newcomer = candidates[turn % len(candidates)]
-        turn, unchanged = turn + 1, unchanged + 1
-        if best.members[newcomer] > 0.0:
+        turn += 1
+        if search.members[newcomer] > 0.0:
             continue
-        assign(trial, 1.0, best.members)
+        assign(trial, 1.0, search.members)
         trial[newcomer] = 1.0
-        found, taken = serve(channel, beams, trial, 1.0, is_complex, scratch)
-        steps -= taken
-        if found == math.inf and size > 0:
-            trial[_dearest(best.members, beams.uplink)] = 0.0
-            found, taken = serve(channel, beams, trial, cost * _CHEAPER, is_complex, scratch)
-            steps -= taken
-        if found < math.inf:
-            _keep(best, trial, beams)
-            size, cost, unchanged = int(total(trial)), found, 0
+        better = _try(channel, beams, search, trial, scratch)
+        if not better and total(search.members) > 0.0:
+            trial[_dearest(search.members, beams.uplink)] = 0.0
+            better = _try(channel, beams, search, trial, scratch)
+        if better:
+            last_turn = turn + len(candidates)
 
-    while size < len(candidates) and _few_sets(len(candidates), size + 1):
-        fill(trial, 0.0)
-        for place in range(size + 1):
-            trial[candidates[place]] = 1.0
-        ceiling, more = 1.0, True
-        while more and steps > 0:
-            if dot(trial, best.members) < size or ceiling < 1.0:  # Or an exchange has tried it.
-                found, taken = serve(channel, beams, trial, ceiling, is_complex, scratch)
-                steps -= taken
-                if found < math.inf:
-                    _keep(best, trial, beams)
-                    ceiling = found * _CHEAPER
+
+@routine
+def _try_larger_sets(
+    channel: Channel,
+    beams: Beams,
+    search: Search,
+    candidates: Indices,
+    trial: Array,
+    scratch: Scratch,
+) -> None:
+    """Try every set with one user more, if they are few, until a size has none that is served."""
+    size = exchanged = int(total(search.members))
+    while size < len(candidates) and _count_sets(len(candidates), size + 1) <= _MOST_SETS:
+        _fill_first(trial, candidates, size + 1)
+        more = True
+        while more and search.progress[_STEPS_LEFT] > 0.0:
+            if not dot(trial, search.members) == total(search.members) == exchanged:
+                _try(channel, beams, search, trial, scratch)
             more = _next_set(trial, candidates)
-        if ceiling == 1.0:
+        if total(search.members) == size:
             break
         size += 1
 
 
 @routine
-def _keep(best: Choice, members: Array, beams: Beams) -> None:
-    assign(best.members, 1.0, members)
-    assign(best.uplink, 1.0, beams.uplink)
-    assign(best.prices, 1.0, beams.prices)
+def _try(channel: Channel, beams: Beams, search: Search, trial: Array, scratch: Scratch) -> bool:
+    """Keep a set if it can be served, and is larger than the best or else cheaper."""
+    ceiling = 1.0 if total(trial) > total(search.members) else search.progress[_COST] * _CHEAPER
+    cost, steps = serve(channel, beams, trial, ceiling, search.patience, scratch)
+    search.progress[_STEPS_LEFT] -= steps
+    if cost <= ceiling:
+        search.progress[_COST] = cost
+        assign(search.members, 1.0, trial)
+        keep_point(search, beams)
+    return cost <= ceiling
+
+
+@routine
+def keep_point(search: Search, beams: Beams) -> None:
+    """Take the beams' point as the best."""
+    assign(search.uplink, 1.0, beams.uplink)
+    assign(search.prices, 1.0, beams.prices)
+
+
+@routine
+def return_to_point(search: Search, beams: Beams) -> None:
+    """The reverse of `keep_point`."""
+    assign(beams.uplink, 1.0, search.uplink)
+    assign(beams.prices, 1.0, search.prices)
 
 
 @routine
@@ -101,17 +129,24 @@ def _dearest(members: Array, uplink: Array) -> int:
     """The member with the highest uplink power."""
     dearest = -1
     for k in range(len(members)):
-        if members[k] > 0.0 and (dearest < 0 or uplink[k] * _TIE >= uplink[dearest]):
+        if members[k] > 0.0 and (dearest < 0 or uplink[k] * TIE >= uplink[dearest]):
             dearest = k
     return dearest
 
 
 @inlined
-def _few_sets(users: int, size: int) -> bool:
+def _count_sets(users: int, size: int) -> float:
     sets = 1.0
     for taken in range(size):
         sets = sets * (users - taken) / (taken + 1)
-    return sets <= _MOST_SETS
+    return sets
+
+
+@inlined
+def _fill_first(members: Array, candidates: Indices, size: int) -> None:
+    fill(members, 0.0)
+    for place in range(size):
+        members[candidates[place]] = 1.0
 
 
 @inlined

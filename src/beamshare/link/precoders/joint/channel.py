@@ -11,6 +11,9 @@ from beamshare.arrays import Array, Channels
 from beamshare.compute.compiled import inlined, routine
 from beamshare.compute.rows import fill, insert_sorted
 
+TIE = 1.0 + 1e-9
+"""Values within this factor count as equal, so that rounding does not choose between them."""
+
 _SPARE = 1.0 + 1e-7  # Targets are raised by this, so that the solvers' rounding loses nobody.
 _SMALLEST_TARGET = 1e-100  # Keeps the power for a tiny demand clear of underflow.
 _ROUNDING_SQUARED = 2e-15**2  # An imaginary part this far below the real part is rounding.
@@ -21,52 +24,71 @@ _WEAKEST, _STRONGEST = 1e-80, 1e24
 
 
 class Channel(NamedTuple):
-    """The users who are heard, easiest first, so that the order they came in changes nothing."""
+    """The users who are heard, and the limits."""
 
     rows: Array  # [K, 2, feeds]: h_k
     columns: Array  # [N, 2, users]: the same numbers, conjugated
     target: Array  # [users]: α, or zero for a user who asks for nothing or for too much
-    order: Array  # [users]: where each came in
     share: Array  # [feeds]: each feed's limit as a part of the budget
     priced: Array  # [feeds]: 1 for a feed whose limit can bind, and at N if the budget can
+    is_complex: bool  # If not, the imaginary parts are zero and are left out of the arithmetic
+
+
+@routine
+def order_users(given: Channels, amplitude: Array, target: Array, order: Array, keys: Array) -> int:
+    """List the users who are heard, easiest first, so that their given order changes nothing.
+
+    `given` is [N, K], `amplitude` is each feed's [N] factor to these units, and `target` is [K].
+    Returns how many are heard, or -1 if a number is not finite.
+    """
+    count = 0
+    for k in range(len(target)):
+        snr = _strength(given, amplitude, k)[0]
+        if not snr < math.inf:
+            return -1
+        if snr > _WEAKEST:
+            insert_sorted(keys, order, count, (1.0 + target[k]) / snr, float(k))
+            count += 1
+    return count
 
 
 @routine
 def read_channel(
-    channel: Channel, given: Channels, amplitude: Array, target: Array, difficulty: Array
-) -> tuple[int, bool]:
-    """Fill `channel` from [N, K] entries, each feed's [N] factor and [K] targets.
+    given: Channels,
+    amplitude: Array,
+    target: Array,
+    order: Array,
+    rows: Array,
+    columns: Array,
+    wanted: Array,
+) -> bool:
+    """Fill a `Channel`'s first fields with the users in `order`, each turned so that its largest entry is real.
 
-    Returns how many users are heard, or -1 if a number is not finite, and whether an imaginary
-    part is left once each user's phase is removed.
+    Returns whether an imaginary part is left.
     """
-    feeds, users = given.shape
-    heard, is_complex = 0, False
-    for k in range(users):
-        snr = _strength(given, amplitude, k)[0]
-        if not snr < math.inf:
-            return -1, False
-        if snr > _WEAKEST:
-            insert_sorted(difficulty, channel.order, heard, (1.0 + target[k]) / snr, float(k))
-            heard += 1
-    fill(channel.rows.reshape(-1), 0.0)
-    fill(channel.columns.reshape(-1), 0.0)
-    fill(channel.target, 0.0)
-    for place in range(heard):
-        k = int(channel.order[place])
+    is_complex = False
+    fill(wanted, 0.0)
+    for n in range(len(given)):
+        fill(columns[n, 0], 0.0)
+        fill(columns[n, 1], 0.0)
+    for place in range(len(order)):
+        k = int(order[place])
         snr, peak = _strength(given, amplitude, k)
         turn = peak.conjugate() * (math.sqrt(min(_STRONGEST / snr, 1.0)) / abs(peak))
         reach = 0.0
-        for n in range(feeds):
+        fill(rows[place, 0], 0.0)
+        fill(rows[place, 1], 0.0)
+        for n in range(len(given)):
             entry = given[n, k] * amplitude[n] * turn
-            channel.rows[place, 0, n] = channel.columns[n, 0, place] = entry.real
-            if entry.imag * entry.imag > _ROUNDING_SQUARED * entry.real * entry.real:
-                channel.rows[place, 1, n], channel.columns[n, 1, place] = entry.imag, -entry.imag
+            re, im = entry.real, entry.imag
+            rows[place, 0, n] = columns[n, 0, place] = re
+            if im * im > _ROUNDING_SQUARED * re * re:
+                rows[place, 1, n], columns[n, 1, place] = im, -im
                 is_complex = True
-            reach += math.sqrt(entry.real * entry.real + entry.imag * entry.imag)
+            reach += math.sqrt(re * re + im * im)
         if 0.0 < target[k] <= reach * reach:  # The SNR with every feed to itself.
-            channel.target[place] = max(target[k] * _SPARE, _SMALLEST_TARGET)
-    return heard, is_complex
+            wanted[place] = max(target[k] * _SPARE, _SMALLEST_TARGET)
+    return is_complex
 
 
 @inlined
@@ -77,6 +99,6 @@ def _strength(given: Channels, amplitude: Array, k: int) -> tuple[float, complex
         entry = given[n, k] * amplitude[n]
         size = entry.real * entry.real + entry.imag * entry.imag
         snr += size
-        if size > largest * _SPARE:
+        if size > largest * TIE:
             largest, peak = size, entry
     return snr, peak

@@ -37,7 +37,7 @@ class Beams(NamedTuple):
 
 
 @routine
-def form_beams(channel: Channel, beams: Beams, users: Indices, is_complex: bool) -> None:
+def form_beams(channel: Channel, beams: Beams, users: Indices) -> None:
     """Compute the beams of the point, as V = D⁻¹ H (Q⁻¹ + Hᴴ D⁻¹ H)⁻¹ by Gauss-Jordan.
 
     Leaks and loads are then measured from V, so they hold however much V has lost to rounding.
@@ -50,7 +50,7 @@ def form_beams(channel: Channel, beams: Beams, users: Indices, is_complex: bool)
         for k in users:
             store(vectors, (k, 0, at), inverse * load(channel.rows, (k, 0, at)))
             store(vectors, (k, 1, at), inverse * load(channel.rows, (k, 1, at)))
-    _listen(channel.columns, vectors, users, is_complex, heard)
+    _listen(channel.columns, vectors, users, channel.is_complex, heard)
     for k in users:
         beams.alone[k] = heard[k, 0, k]
     for j in users:
@@ -58,9 +58,9 @@ def form_beams(channel: Channel, beams: Beams, users: Indices, is_complex: bool)
         for k in users:
             if k != j:
                 re, im = heard[k, 0, j] * factor, heard[k, 1, j] * factor
-                _subtract(heard, k, re, im, j, j & -LANES, is_complex)
-                _subtract(vectors, k, re, im, j, 0, is_complex)
-    _listen(channel.columns, vectors, users, is_complex, heard)
+                _subtract(heard, k, re, im, j, j & -LANES, channel.is_complex)
+                _subtract(vectors, k, re, im, j, 0, channel.is_complex)
+    _listen(channel.columns, vectors, users, channel.is_complex, heard)
     for k in users:
         scale = 1.0 / (heard[k, 0, k] * heard[k, 0, k] + heard[k, 1, k] * heard[k, 1, k])
         for at in range(0, heard.shape[2], LANES):
@@ -152,6 +152,13 @@ def find_loads(channel: Channel, beams: Beams, users: Indices, power: Array) -> 
     for n in range(feeds):
         highest = loads[n] if loads[n] > highest else highest
     return highest
+
+
+@routine
+def start_point(channel: Channel, beams: Beams, members: Array) -> None:
+    """Equal uplink powers for a set, and equal prices: without feed limits, this is RZF."""
+    assign(beams.uplink, 1.0 / total(members), members)
+    assign(beams.prices, 1.0 / total(channel.priced), channel.priced)
 
 
 @routine

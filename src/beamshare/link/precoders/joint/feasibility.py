@@ -15,9 +15,8 @@ from beamshare.link.precoders.joint.duality import (
     form_beams,
     least_powers,
     move_prices,
+    start_point,
 )
-
-_MOST_STEPS = 100
 
 
 @routine
@@ -26,14 +25,14 @@ def serve(
     beams: Beams,
     members: Array,
     ceiling: float,
-    is_complex: bool,
+    patience: int,
     scratch: Scratch,
 ) -> tuple[float, int]:
     """Seek a point whose beams serve a set within the limits, at a cost of at most `ceiling`.
 
     Newton's method finds the uplink powers for the prices, and the prices follow the loads. It
-    ends at loads that fit, or at a lower bound above the ceiling. With a ceiling of 1 that bound
-    proves that no weights serve the set. The uplink powers then show who is dearest.
+    ends at loads that fit, at a lower bound above the ceiling, or after `patience` steps. A bound
+    above 1 proves that no weights serve the set. The uplink powers then show who is dearest.
 
     Returns:
         The cost, infinite if no point was found, and the number of steps taken.
@@ -43,10 +42,9 @@ def serve(
     users, uplink = list_members(members, space), beams.uplink
     multiply(target, members, channel.target)
     fill(needed, 0.0)
-    assign(uplink, ceiling / len(users), members)
-    assign(beams.prices, 1.0 / total(channel.priced), channel.priced)
-    for step in range(1, _MOST_STEPS + 1):
-        form_beams(channel, beams, users, is_complex)
+    start_point(channel, beams, members)
+    for step in range(1, patience + 1):
+        form_beams(channel, beams, users)
         if not _lower_bound(beams, users, target, needed) <= ceiling:
             assign(uplink, 1.0, needed)
             break

@@ -9,14 +9,19 @@ from beamshare.arrays import Array, Channels
 from beamshare.compute.compiled import inlined, kernel
 from beamshare.compute.indices import list_members
 from beamshare.compute.lanes import LANES
-from beamshare.compute.rows import assign, fill, read_row, total
+from beamshare.compute.rows import read_row
 from beamshare.compute.scratch import Scratch, take
 from beamshare.compute.threads import run_batch
 from beamshare.link.arguments import as_shape
 from beamshare.link.budget import Link
-from beamshare.link.precoders.joint.admission import Choice, choose_users
-from beamshare.link.precoders.joint.channel import Channel, read_channel
-from beamshare.link.precoders.joint.duality import Beams, form_beams
+from beamshare.link.precoders.joint.admission import (
+    Search,
+    choose_users,
+    keep_point,
+    return_to_point,
+)
+from beamshare.link.precoders.joint.channel import Channel, order_users, read_channel
+from beamshare.link.precoders.joint.duality import Beams, form_beams, start_point
 from beamshare.link.precoders.joint.sum_rate import raise_sum_rate
 
 # The search for a better set takes at most this many steps, and this many multiplications.
@@ -31,7 +36,8 @@ class _Batch(NamedTuple):
     amplitude: Array  # [N]: the root of each feed's limit over the noise
     share: Array  # [N]: as in `Channel`
     priced: Array  # [N + 1]: as in `Channel`
-    steps: int
+    steps: int  # as in `Search`
+    patience: int
 
 
 def weights(channels: Channels, target_sinr: Array, link: Link) -> Channels:
@@ -57,6 +63,7 @@ def weights(channels: Channels, target_sinr: Array, link: Link) -> Channels:
         share,
         np.append((share > 0.0) & (share < 1.0), budget_binds).astype(np.float64),
         steps,
+        max(steps // 50, 30),
         out,
     )
     run_batch(_weights, samples, 2000 + 10 * users * step_work, arguments)
@@ -67,10 +74,9 @@ def weights(channels: Channels, target_sinr: Array, link: Link) -> Channels:
 def _weights(batch: _Batch, scratch: Scratch, out: Channels) -> None:
     _, feeds, users = out.shape
     wide, long = (users // LANES + 1) * LANES, (feeds // LANES + 1) * LANES
-    rows, columns, target, order, share, priced, scratch = take(
-        scratch, (users, 2, long), (feeds, 2, wide), wide, wide, long, long
+    rows, columns, target, share, priced, scratch = take(
+        scratch, (users, 2, long), (feeds, 2, wide), wide, long, long
     )
-    channel = Channel(rows, columns, target, order, share, priced)
     uplink, prices, vectors, heard, leak, scratch = take(
         scratch, wide, long, (users, 2, long), (users, 2, wide), (users, wide)
     )
@@ -78,26 +84,28 @@ def _weights(batch: _Batch, scratch: Scratch, out: Channels) -> None:
         scratch, (users, long), wide, wide, (users + 1, wide), long
     )
     beams = Beams(uplink, prices, vectors, heard, leak, radiated, cost, alone, tableau, loads)
-    members, best_uplink, best_prices, space, scratch = take(scratch, wide, wide, long, wide)
-    best = Choice(members, best_uplink, best_prices)
+    members, uplink, prices, progress, scratch = take(scratch, wide, wide, long, 2)
+    search = Search(members, uplink, prices, progress, batch.steps, batch.patience)
+    order, space, scratch = take(scratch, wide, wide)
     read_row(share, batch.share)
     read_row(priced, batch.priced)
     for s in range(batch.start, batch.stop):
-        count, is_complex = read_channel(
-            channel, batch.channels[s], batch.amplitude, batch.target_sinr[s], cost
-        )
+        given, wanted = batch.channels[s], batch.target_sinr[s]
+        count = order_users(given, batch.amplitude, wanted, order, space)
         if count > 0:
-            fill(members, 0.0)
-            fill(best_uplink, 0.0)
-            for k in range(count):  # RZF's point, in case nobody can be served.
-                best_uplink[k] = 1.0 / count
-            everyone = list_members(best_uplink, space)
-            assign(best_prices, 1.0 / total(priced), priced)
-            choose_users(channel, beams, best, batch.steps, is_complex, scratch)
-            raise_sum_rate(channel, beams, best, everyone, is_complex, scratch)
-            assign(uplink, 1.0, best_uplink)
-            assign(prices, 1.0, best_prices)
-            form_beams(channel, beams, everyone, is_complex)
+            is_complex = read_channel(
+                given, batch.amplitude, wanted, order[:count], rows, columns, target
+            )
+            channel = Channel(rows, columns, target, share, priced, is_complex)
+            for k in range(wide):
+                members[k] = k < count
+            everyone = list_members(members, space)
+            start_point(channel, beams, members)
+            keep_point(search, beams)
+            choose_users(channel, beams, search, scratch)
+            raise_sum_rate(channel, beams, search, everyone, scratch)
+            return_to_point(search, beams)
+            form_beams(channel, beams, everyone)
         _write(batch.share, vectors, order, count, out[s])
 
 

@@ -14,7 +14,7 @@ from beamshare.compute.lanes import LANES, lane_sum, load, spread
 from beamshare.compute.logarithm import log1p
 from beamshare.compute.rows import assign, combine, dot, fill, multiply
 from beamshare.compute.scratch import Scratch, take
-from beamshare.link.precoders.joint.admission import Choice
+from beamshare.link.precoders.joint.admission import Search, keep_point, return_to_point
 from beamshare.link.precoders.joint.channel import Channel
 from beamshare.link.precoders.joint.duality import (
     Beams,
@@ -31,18 +31,17 @@ _SETTLED = 1e-4
 
 @routine
 def raise_sum_rate(
-    channel: Channel, beams: Beams, best: Choice, users: Indices, is_complex: bool, scratch: Scratch
+    channel: Channel, beams: Beams, search: Search, users: Indices, scratch: Scratch
 ) -> None:
-    """Replace the point in `best` by the one with the highest sum rate among `users`."""
-    width, last = len(best.members), len(beams.leak)
+    """Replace the search's point by the one with the highest sum rate among `users`."""
+    width, last = len(search.members), len(beams.leak)
     target, power, noise, price, space, scratch = take(scratch, width, width, width, width, width)
-    members, least = list_members(best.members, space), beams.tableau[last]
-    multiply(target, best.members, channel.target)
-    assign(beams.uplink, 1.0, best.uplink)
-    assign(beams.prices, 1.0, best.prices)
+    members, least = list_members(search.members, space), beams.tableau[last]
+    multiply(target, search.members, channel.target)
+    return_to_point(search, beams)
     highest = previous = 0.0
     for step in range(_MOST_STEPS):
-        form_beams(channel, beams, users, is_complex)
+        form_beams(channel, beams, users)
         servable = least_powers(beams, members, target)
         if step == 0:
             assign(power, 1.0, least)
@@ -53,8 +52,7 @@ def raise_sum_rate(
         nats = _rate_within_limits(channel, beams, users, power, scratch) if servable else 0.0
         if nats > highest * (1.0 + _SETTLED / 10):
             highest = nats
-            assign(best.uplink, 1.0, beams.uplink)
-            assign(best.prices, 1.0, beams.prices)
+            keep_point(search, beams)
         busiest = find_loads(channel, beams, users, power)
         if abs(nats - previous) < _SETTLED * nats and busiest < 1.0 + 20 * _SETTLED:
             break
