@@ -40,8 +40,8 @@ def choose_users(channel: Channel, beams: Beams, search: Search, scratch: Scratc
     candidates = list_members(channel.target, space)
     fill(search.members, 0.0)
     _fill_first(trial, candidates, len(candidates))
-    while (size := int(total(trial))) > 0 and not _try(channel, beams, search, trial, scratch):
-        for _ in range(1 + size // _DROPPED_ONE_IN):
+    while total(trial) > 0.0 and not _try(channel, beams, search, trial, scratch):
+        for _ in range(1 + int(total(trial)) // _DROPPED_ONE_IN):
             trial[_dearest(trial, beams.uplink)] = 0.0
     search.progress[_STEPS_LEFT] = search.steps
     _exchange(channel, beams, search, candidates, trial, scratch)

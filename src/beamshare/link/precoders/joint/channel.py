@@ -62,9 +62,9 @@ def read_channel(
     columns: Array,
     wanted: Array,
 ) -> bool:
-    """Fill a `Channel`'s first fields with the users in `order`, each turned so that its largest entry is real.
+    """Write the first three fields of a `Channel`, for the users in `order`.
 
-    Returns whether an imaginary part is left.
+    Each user is turned so that its largest entry is real. Returns whether any entry is complex.
     """
     is_complex = False
     fill(wanted, 0.0)
