@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, NoReturn, TypeVar, cast
 
 import numba
+from numba.core.imputils import impl_ret_borrowed
 from numba.extending import intrinsic
 
 from beamshare.errors import InputError
@@ -63,12 +64,29 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def routine(function: Function) -> Function:
     """Compile a function that only kernels and other routines call."""
-    return cast(Function, compile_callee(function, error_model="numpy"))
+    # Left unset, `forceinline` would be inherited from whichever caller is compiled first.
+    return cast(Function, compile_callee(function, error_model="numpy", forceinline=False))
 
 
 def inlined(function: Function) -> Function:
     """Compile a short routine into each of its callers."""
     return cast(Function, compile_callee(function, error_model="numpy", forceinline=True))
+
+
+@instruction
+def if_none(typing: Any, value: Any, then: Any, otherwise: Any) -> Any:
+    """if_none(value, then, otherwise): a choice made while compiling, so the types may differ.
+
+    Of two routines, only the chosen one is compiled. Numba itself leaves out what stands under
+    `if argument is not None`, but never the other branch.
+    """
+    types = (value, then, otherwise)
+    chosen = 1 if value == numba.types.none else 2
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return impl_ret_borrowed(context, builder, types[chosen], values[chosen])
+
+    return numba.core.typing.signature(types[chosen], *types), emit
 
 
 def _refuse(*arguments: Any) -> NoReturn:
@@ -112,7 +130,7 @@ def _digest(file: Path) -> str:
 
 @cache
 def _imports(file: Path, source: bytes) -> list[Path]:
-    names = re.findall(r"^from ([\w.]+) import", source.decode(), re.MULTILINE)
+    names = re.findall(r"^ *from ([\w.]+) import", source.decode(), re.MULTILINE)
     paths = (
         (_ROOT if name.startswith("beamshare.") else file.parent) / f"{name.replace('.', '/')}.py"
         for name in names
