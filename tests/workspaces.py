@@ -57,6 +57,19 @@ def small_workspace(folder, changes=None, git=False):
     return folder
 
 
+def add_own_model(folder):
+    """The model `wide`, whose class is in a module of another name that imports a second one."""
+    (folder / "sizes.py").write_text("WIDTH = 8\n")
+    (folder / "networks.py").write_text(
+        "from torch import nn\nfrom sizes import WIDTH\n\n\nclass Wide(nn.Sequential):\n"
+        "    def __init__(self, inputs, outputs):\n"
+        "        super().__init__(nn.Linear(inputs, WIDTH), nn.Linear(WIDTH, outputs))\n"
+    )
+    config = "name: wide\nfamily: mlp\nnetwork:\n  _target_: networks.Wide\n"
+    (folder / "conf/model/wide.yaml").write_text(config)
+    set_params(folder, {"own_models": ["wide"]})
+
+
 def environment(venv_bin=None, **extra):
     venv_bin = venv_bin or Path(sys.executable).parent
     return {**os.environ, "PATH": f"{venv_bin}{os.pathsep}{os.environ['PATH']}", **extra}
@@ -102,3 +115,15 @@ def mlflow_runs(folder, **tags):
     client = MlflowClient(f"sqlite:///{folder}/mlruns/mlflow.db")
     runs = client.search_runs([found.experiment_id for found in client.search_experiments()])
     return [run for run in runs if tags.items() <= run.data.tags.items()]
+
+
+def registered_model(folder, uri):
+    """Load a model from a workspace's registry, having repaired the store if the folder moved."""
+    import mlflow
+
+    from beamshare.tracking.runs import Tracker
+
+    address = Tracker(folder).uri
+    mlflow.set_tracking_uri(address)
+    mlflow.set_registry_uri(address)
+    return mlflow.pyfunc.load_model(uri)
