@@ -1,7 +1,9 @@
 """The start and the end of every pipeline script: its environment, and its one-line errors."""
 
 import argparse
+import atexit
 import errno
+import gc
 import os
 import sys
 from collections.abc import Iterator
@@ -10,6 +12,7 @@ from pathlib import Path
 
 from beamshare.errors import InputError, ServiceError
 from beamshare.extras import require_training
+from beamshare.workspace.credentials import redact
 from beamshare.workspace.signals import failing_on_signals, received_signal
 
 ENVIRONMENT = {
@@ -38,9 +41,16 @@ def stage(script: str) -> Iterator[Path]:
     """
     for name, value in ENVIRONMENT.items():
         os.environ.setdefault(name, value)
+    collect_seldom()
     with failing_on_signals(), plain_errors():
         require_training("the pipeline")
         yield Path(script).resolve().parents[1]
+
+
+def collect_seldom() -> None:
+    """Libraries make millions of lasting objects, which Python would search for seconds."""
+    gc.set_threshold(200_000, 50, 1000)
+    atexit.register(gc.freeze)
 
 
 def case_argument(description: str | None, arguments: list[str] | None = None) -> str:
@@ -65,7 +75,7 @@ def plain_errors() -> Iterator[None]:
             message, status = str(known[0]), 2 if isinstance(known[0], InputError) else 1
         else:
             raise
-        print(f"error: {message}", file=sys.stderr)
+        print(f"error: {redact(message)}", file=sys.stderr)
         raise SystemExit(status) from None
 
 
