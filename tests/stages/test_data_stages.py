@@ -1,3 +1,4 @@
+import json
 import os
 import signal
 import sys
@@ -36,6 +37,27 @@ def test_labels_are_the_solvers_powers(tmp_path, method):
     workspace = prepared_workspace(tmp_path, {"label.method": method})
     expected = beamshare.allocate(read(workspace.channels("train"), "channels"), 250, method)
     np.testing.assert_array_equal(read(workspace.labels("rzf_250"), "power_w"), expected.power_w)
+
+
+@pytest.mark.slow
+def test_labels_follow_the_real_link_and_record_it(tmp_path):
+    link = {"modcods": "dvb-s2", "roll_off": 0.0, "margin_db": [1.0] * 6 + [0.0]}
+    changes = {f"link.{name}": value for name, value in link.items()}
+    changes |= {"link.max_feed_power_w": "equal", "cases.rzf_250.precoder": "joint"}
+    workspace = prepared_workspace(tmp_path, changes)
+    link |= {"precoder": "joint", "max_feed_power_w": 217.27 / 7}
+    channels = read(workspace.channels("train"), "channels")
+    expected = beamshare.allocate(channels, 250, "jointopt", **link)
+    for name in ("power_w", "rate_mbps"):
+        labels = read(workspace.labels("rzf_250"), name)
+        np.testing.assert_array_equal(labels, getattr(expected, name))
+    with h5py.File(workspace.normalised("rzf_250")) as file:
+        assert link.items() <= json.loads(file.attrs["link"]).items()
+
+
+def test_a_feed_limit_of_zero_is_a_limit(tmp_path):
+    workspace = Workspace.open(small_workspace(tmp_path, {"link.max_feed_power_w": 0}))
+    assert workspace.link("rzf", 2, 2).feed_limits_w(2).tolist() == [0, 0]
 
 
 def test_scalers_are_fitted_on_the_training_rows_alone(workspace):
@@ -123,6 +145,20 @@ def test_a_singular_sample_stops_zf_labels(tmp_path):
     with pytest.raises(InputError, match=r"sample 9: .*(?i:rzf)"):
         label(workspace, Engine(4), "rzf_250")
     assert not workspace.labels("rzf_250").exists()
+
+
+@pytest.mark.filterwarnings("error")
+def test_blocked_users_get_no_power_and_one_warning(tmp_path, capsys):
+    channels = np.random.default_rng(0).random((20, 4, 3))
+    channels[[5, 14], :, 1] = 0
+    workspace = own_channels(tmp_path, channels)
+    generate(workspace, Engine(4))
+    capsys.readouterr()
+    label(workspace, Engine(4), "rzf_250")
+    (warning,) = [line for line in capsys.readouterr().err.splitlines() if "warning" in line]
+    assert "2 users" in warning
+    assert "sample 5" in warning
+    assert not read(workspace.labels("rzf_250"), "power_w")[[5, 14], 1].any()
 
 
 def test_a_full_disk_is_one_line_and_keeps_the_earlier_outputs(tmp_path):

@@ -59,10 +59,9 @@ def _workspace_files(in_git: bool) -> dict[str, bytes]:
     }
     # The library is not in the folder, so the stages depend on its version instead of its modules.
     files["dvc.yaml"] = re.sub(
-        rb"^( +- )src/beamshare/.*\n(?: +- src/beamshare/.*\n)*",
-        rb"\1beamshare.version\n",
-        files["dvc.yaml"].replace(b"\r\n", b"\n"),
-        flags=re.MULTILINE,
+        rb"src/beamshare/[\w./]+(,\s+src/beamshare/[\w./]+)*",
+        b"beamshare.version",
+        files["dvc.yaml"],
     )
     files["beamshare.version"] = f"beamshare {__version__}\n".encode()
     if not in_git:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from beamshare.errors import InputError
 from beamshare.files.atomic import write_text
-from beamshare.files.demands import read_demands
 from beamshare.stages.generate import open_channel_file
+from beamshare.stages.records import write_records
 from beamshare.stages.scaling import scaling_samplers
 from beamshare.workspace.engine import check_installed
 from beamshare.workspace.folder import Workspace
@@ -19,7 +19,7 @@ def main(root: Path, arguments: list[str]) -> None:
 def check(workspace: Workspace) -> None:
     """Check what the schema cannot: layouts, users' files and the lengths of demand lists.
 
-    Its output is always the same, so it orders the other stages without making them rerun.
+    Its outputs change only with what the user's files hold, so running it reruns nothing else.
     """
     settings = workspace.settings
     sampler = workspace.sampler()
@@ -31,11 +31,21 @@ def check(workspace: Workspace) -> None:
     for name, case in settings.cases.items():
         workspace.link(case.precoder, users, beams)
         workspace.demand_mbps(name, users)
-        if isinstance(case.demand_mbps, str):
-            demands = read_demands(workspace.root / case.demand_mbps, users)
+        if demands := workspace.demand_file(name, users):
             tell(demands.description, warnings=demands.warnings)
     scaling_samplers(settings)
     if not (workspace.root / "conf" / "launcher" / f"{settings.sweep.launcher}.yaml").exists():
         raise InputError(f"setting sweep.launcher: conf/launcher/ has no {settings.sweep.launcher}")
     check_installed(settings.engine)
+    write_records(workspace, users)
+    _remove_orphans(workspace)
     write_text(workspace.data / "checked.txt", "The settings passed their checks.\n")
+
+
+def _remove_orphans(workspace: Workspace) -> None:
+    """Drop the stamps of cases and models that are gone: a clone would not have them."""
+    folder, settings = workspace.data / "trained", workspace.settings
+    models = ("mlp", "tuned", *settings.own_models)
+    wanted = {folder / f"{model}_{case}.txt" for model in models for case in settings.cases}
+    for stamp in set(folder.rglob("*.txt")) - wanted:
+        stamp.unlink()
