@@ -1,3 +1,4 @@
+import re
 import zipfile
 
 import numpy as np
@@ -61,6 +62,12 @@ def workbook(path, **sheets):
         "user;demand\n;Gbps\nA;0,2505\nB;1,2\nC;0,075",
         "Year,2024\n\nuser,demand\nA,250.5\nB,1200\nC,75\nTotal,1525.5",
         "user,1,2,3\ndemand,250.5,1200,75",
+        "site,Rain rate (mm/h),CIR (Mbps)\nA,22,250.5\nB,35,1200\nC,41,75",
+        "site,error rate (%),CIR\nA,22,250.5\nB,35,1200\nC,41,75",
+        "site,demand,rate (Mbps)\nA,250.5,9\nB,1200,9\nC,75,9",
+        "site,demand factor,CIR (Mbps)\nA,2,250.5\nB,3,1200\nC,4,75",
+        "site,bit rate\nGB,250.5\nFR,1200\nDE,75",
+        "FR,GB,DE\n250.5,1200,75",
         "a,b,c,Total\n250.5,1200,75,1525.5",
     ],
 )
@@ -155,6 +162,19 @@ def test_headings_settle_a_square_table(read):
         ("demand (MB/s)\n5\n6\n7", "'MB/s' is not a decimal unit of bits"),
         ("demand (bit/s/Hz)\n5\n6\n7", "'bit/s/Hz' is not"),
         ("a (Gbps),b,c\n5,6,7", "only some headings"),
+        ("site,traffic (bits)\nA,5\nB,6\nC,7", "a volume is not a rate"),
+        ("site,usage_gb\nA,5\nB,6\nC,7", "a volume is not"),
+        ("site,demand (Gbit/day)\nA,5\nB,6\nC,7", "in Gbit/day, and a volume"),
+        ("Traffic in bytes\n\nsite,May\nA,5\nB,6\nC,7", "a volume is not"),
+        ("site;demand\n;MB\nA;5\nB;6\nC;7", "a volume is not"),
+        ("A,5,GB\nB,6,GB\nC,7,MB", "a volume is not"),
+        ("traffic [GB],5,6,7", "a volume is not"),
+        ("site,Rain rate (mm/h)\nA,5\nB,6\nC,7", "in mm/h, which is not a data rate"),
+        ("site,Rain rate (mm/h),CIR (Mbps)\nA,5,x\nB,6,y\nC,7,z", "column 3 holds 'x'"),
+        ("Site,Demand (Mbps)\nA,about 5\nB,6\nC,7", "line 2: column 2 holds 'about 5'"),
+        ("Site,Demand\nA,unknown\nB,6\nC,7", "line 2: column 2 holds 'unknown'"),
+        ("Town,Mbps\nA,5 to 6\nB,6\nC,7", "line 2: column 2 holds '5 to 6'"),
+        ("demand\n~5\n6\n7", "line 2: column 1 holds '~5'"),
         ("Gbps or Mbps\n5\n6\n7", "both given"),
         (b"\xd0\xcf\x11\xe0", "save it as .xlsx"),
         (bytes(range(256)), "not a text file"),
@@ -173,6 +193,19 @@ def test_a_guessed_code_page_is_said_and_can_be_set(read):
     assert (polish.names[0], polish.warnings) == ("Łódź", ())
     with pytest.raises(InputError, match="not a known encoding"):
         read(NAMED.encode("cp1252"), encoding="windows")
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("site,traffic,CIR (Mbps)\nA,1,5\nB,3,6\nC,9,7", "not 'traffic'; --demand-column"),
+        ("site,traffic (Mbit)\nA,5\nB,6\nC,7", "'Mbit' was read as a rate"),
+    ],
+)
+def test_a_reading_that_could_be_another_is_said(read, text, doubt):
+    demands = read(text)
+    assert demands.demand_mbps.tolist() == [5, 6, 7]
+    assert doubt in demands.warnings[0]
 
 
 def test_shuffled_users_are_pointed_out(read):
@@ -203,6 +236,42 @@ def test_a_unit_in_a_cells_format_counts(tmp_path):
     book.save(tmp_path / "d.xlsx")
     with pytest.raises(InputError, match="2000 shown as"):
         read_demands(tmp_path / "d.xlsx", 2)
+
+
+def rewrite(path, *changes):
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name).decode() for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, text in members.items():
+            for old, new in changes:
+                text = re.sub(old, new, text)
+            archive.writestr(name, text)
+    return path
+
+
+@pytest.mark.parametrize("stored", ["<v/>", "<v>0</v>"], ids=["openpyxl", "XlsxWriter"])
+def test_formulas_that_were_never_calculated_are_refused(tmp_path, stored):
+    rows = [["site", "lines", "demand"], ["A", 15, "=B2*20"], ["B", 45, "=B3*20"]]
+    path = rewrite(workbook(tmp_path / "d.xlsx", May=rows), ("<v ?/>|<v></v>", stored))
+    with pytest.raises(InputError, match="row 2: column 3 holds a formula that was never"):
+        read_demands(path, 2)
+    assert read_demands(path, 2, column="lines").demand_mbps.tolist() == [15, 45]
+
+
+def test_a_calculated_zero_is_a_demand(tmp_path):
+    path = workbook(tmp_path / "d.xlsx", May=[["demand"], ["=2-2"], ["=2+2"]])
+    rewrite(path, ("2-2</f><v ?(/>|></v>)", "2-2</f><v>0</v>"), ("<v ?/>|<v></v>", "<v>4</v>"))
+    assert read_demands(path, 2).demand_mbps.tolist() == [0, 4]
+
+
+def test_strict_open_xml(tmp_path):
+    usual = r"schemas.openxmlformats.org/(spreadsheetml|officeDocument|drawingml)/2006/"
+    path = workbook(tmp_path / "d.xlsx", May=[NAMES, ONE])
+    rewrite(
+        path, (usual, r"purl.oclc.org/ooxml/\1/"), ("<workbook ", '<workbook conformance="strict" ')
+    )
+    demands = read_demands(path, 3)
+    assert (demands.demand_mbps.tolist(), demands.names) == (ONE, NAMES)
 
 
 def test_a_cut_off_workbook_is_refused(tmp_path):

@@ -9,11 +9,18 @@ import numpy as np
 from beamshare.arrays import Array
 from beamshare.files.cells import listed, quoted
 from beamshare.files.tables.demand_layout import Layout, find_layout
-from beamshare.files.tables.labels import order_warnings
-from beamshare.files.tables.reader import read_table
+from beamshare.files.tables.labels import DEMAND_WORDS, order_warnings, speaks_of_demand
+from beamshare.files.tables.reader import read_sheet
 from beamshare.files.tables.sheet import Sheet
-from beamshare.files.tables.table import Table
-from beamshare.files.tables.units import is_unit, unit_mbps, units_in
+from beamshare.files.tables.table import Table, find_table
+from beamshare.files.tables.units import (
+    is_unit,
+    lacks_time,
+    other_unit_in,
+    unit_mbps,
+    units_in,
+    volume_in,
+)
 
 
 @dataclass(frozen=True)
@@ -50,8 +57,9 @@ def read_demands(
         decimal: "." or ",".
         encoding: the code page of text that is not Unicode.
     """
-    table = read_table(path, sheet, encoding, column_of=users)
+    table = find_table(read_sheet(path, sheet, encoding, column_of=users))
     layout = find_layout(table, users, column, axes)
+    _check_no_other_unit(table, layout)
     demand_mbps, units = _read_values(table, layout, decimal)
     demand_mbps = np.ascontiguousarray(demand_mbps.T if layout.users_down else demand_mbps)
     names = layout.names or []
@@ -59,8 +67,34 @@ def read_demands(
         demand_mbps[0] if len(demand_mbps) == 1 else demand_mbps,
         tuple(names) or None,
         _describe(table, layout, len(demand_mbps), units),
-        _encoding_warnings(table.sheet, names) + order_warnings(path, [names]),
+        _encoding_warnings(table.sheet, names)
+        + order_warnings(path, [names])
+        + (() if column else _column_warnings(table, layout))
+        + tuple(
+            f"{path}: {quoted(unit)} was read as a rate, {unit}/s; write that if it is one"
+            for unit in filter(lacks_time, units)
+        ),
     )
+
+
+def _check_no_other_unit(table: Table, layout: Layout) -> None:
+    """Refuse a volume of data, or any other quantity, in the place of a rate."""
+    headings = [table.headings[index] for index in layout.columns]
+    if all(map(other_unit_in, headings)) and not volume_in(headings[0]):
+        unit = other_unit_in(headings[0])
+        raise table.sheet.error(f"{quoted(headings[0])} is in {unit}, which is not a data rate")
+    # One GB among the names of users is a country, so a whole row or column must agree.
+    groups = [headings]
+    if not all(map(units_in, headings)):
+        groups += [[text] for text in table.titles]
+        for index in table.label_columns:
+            groups += [[table.headings[index]], table.column(index)]
+    for texts in groups:
+        if all(map(volume_in, texts)):
+            raise table.sheet.error(
+                f"{quoted(texts[0])} is in {volume_in(texts[0])}, and a volume is not a rate; "
+                "divide it by its time in seconds, and give the unit as bit/s or Mbps"
+            )
 
 
 def _read_values(table: Table, layout: Layout, decimal: str | None) -> tuple[Array, list[str]]:
@@ -117,6 +151,19 @@ def _describe(table: Table, layout: Layout, samples: int, units: list[str]) -> s
     if table.left_out:
         parts.append(f"without {listed([quoted(label) for label in table.left_out])}")
     return ", ".join(parts)
+
+
+def _column_warnings(table: Table, layout: Layout) -> tuple[str, ...]:
+    """Warn if a column won by its unit alone, over one that speaks of demand."""
+    taken = table.headings[layout.columns[0]]
+    others = [table.headings[at] for at in table.number_columns if at not in layout.columns]
+    rivals = [quoted(text) for text in others if speaks_of_demand(text)]
+    if not rivals or DEMAND_WORDS.search(taken):
+        return ()
+    return (
+        f"{table.sheet.path}: {quoted(taken)} was taken for the demands, not {listed(rivals)}; "
+        "--demand-column settles it, and so does the heading 'demand'",
+    )
 
 
 def _encoding_warnings(sheet: Sheet, names: list[str]) -> tuple[str, ...]:

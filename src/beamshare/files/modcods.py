@@ -5,15 +5,16 @@ import re
 from pathlib import Path
 
 from beamshare.files.cells import listed, quoted
-from beamshare.files.tables.reader import read_table
-from beamshare.files.tables.table import Table
+from beamshare.files.tables.reader import read_sheet
+from beamshare.files.tables.table import Table, find_table
 
 _EFFICIENCY = re.compile(r"effici|(?<![a-z])(?:eff|se|eta|η)(?![a-z])|/ ?(?:hz|sym)", re.IGNORECASE)
 _THRESHOLD = re.compile(r"(?<![a-z])(?:e_?s[ _/]*n_?[0o]|si?nr|c/n|threshold)", re.IGNORECASE)
+_DB = re.compile(r"(?<=\d) ?dB$")
 _LINEAR = re.compile(r"(?<![a-z])lin(?:ear)?(?![a-z])", re.IGNORECASE)
 _NAME = re.compile(r"name|mod ?cod|mode(?![a-z])|mcs", re.IGNORECASE)
 _LAYOUT = "give a row a mode, headed 'name', 'efficiency' and 'Es/N0 (dB)'"
-_MOST_BITS, _MOST_DB = 64, 200
+_MOST_BITS, _MOST_DB = 64, 100
 
 
 def read_modcods(
@@ -23,7 +24,10 @@ def read_modcods(
 
     Columns are found by their headings. With no headings, they come in that order.
     """
-    table = read_table(path, None, encoding)
+    sheet = read_sheet(path, None, encoding)
+    for _, cells in sheet.rows:
+        cells[:] = [_DB.sub("", cell) if cell.endswith("dB") else cell for cell in cells]
+    table = find_table(sheet)
     columns = _number_columns(table)
     modes = []
     for row, name, numbers in zip(

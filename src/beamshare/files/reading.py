@@ -1,6 +1,7 @@
 """What every reader of a user's file does first, and how it fails."""
 
 import stat
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -31,10 +32,12 @@ def first_bytes(path: Path, count: int = 128) -> bytes:
 def parsing(path: Path, kind: str) -> Iterator[None]:
     """Turn a parser's failure into an InputError.
 
-    On a damaged file the libraries raise nearly any type, so none is singled out.
+    On a damaged file the libraries raise nearly any type, so none is singled out. Their
+    warnings concern a file's age, styles and extensions, never its values.
     """
     try:
-        yield
+        with warnings.catch_warnings(action="ignore"):
+            yield
     except InputError:
         raise
     except MemoryError:

@@ -1,15 +1,16 @@
 """Decide which cells of a table are demands, and whether its users run down or across."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from beamshare.files.cells import listed, quoted
-from beamshare.files.tables.labels import labels_of, series_of
+from beamshare.files.tables.labels import DEMAND_WORDS, labels_of, series_of, speaks_of_demand
 from beamshare.files.tables.numerals import counts_up, is_number
 from beamshare.files.tables.table import Table
-from beamshare.files.tables.units import is_unit, units_in
+from beamshare.files.tables.units import is_unit, other_unit_in, units_in
 
-_DEMAND_WORDS = re.compile(r"demand|traffic|throughput|request|(?<![a-z])(?:data|bit)?rate", re.I)
+_DEMAND_ITSELF = re.compile(r"(?:demand|request)(?:s|ed)?(?: ?[(\[].*)?$", re.IGNORECASE)
 _OTHER_QUANTITY = re.compile(
     r"(?:lat|latitude|lon|longitude|gain|si?nr|power|price|priority|weight)(?:_\w{1,4}| ?[(\[].*)?",
     re.IGNORECASE,
@@ -98,21 +99,28 @@ def _check_quantity(table: Table, columns: list[int]) -> None:
 def _spoilt_column(table: Table, columns: list[int]) -> list[int]:
     """Return a column of demands that is empty or text, so that no other is read in its place."""
     headings = [table.headings[index] for index in columns]
-    if not all(headings) or series_of(headings) or any(map(_speaks_of_demand, headings)):
+    if not all(headings) or series_of(headings) or any(map(speaks_of_demand, headings)):
         return []
     others = range(1, len(table.headings))  # The first heading may be the whole table's.
-    return [index for index in others if _speaks_of_demand(table.headings[index])][:1]
-
-
-def _speaks_of_demand(heading: str) -> bool:
-    return bool(_DEMAND_WORDS.search(heading) or units_in(heading))
+    return [index for index in others if speaks_of_demand(table.headings[index])][:1]
 
 
 def _demand_column(table: Table, columns: list[int]) -> list[int]:
-    """Return the one column whose heading speaks of demand, or else gives a rate's unit."""
-    for speaks in (_DEMAND_WORDS.search, units_in):
-        found = [index for index in columns if speaks(table.headings[index])]
-        if found:
+    """Return the one column whose heading is most surely that of demands.
+
+    "Demand" beats a data rate's unit, and that beats a looser word such as "rate". Any other unit
+    rules a column out.
+    """
+    headings = {at: table.headings[at] for at in columns if not other_unit_in(table.headings[at])}
+    tests: tuple[Callable[[str], object], ...] = (
+        lambda text: _DEMAND_ITSELF.search(text) or ("demand" in text.lower() and units_in(text)),
+        lambda text: DEMAND_WORDS.search(text) and units_in(text),
+        units_in,
+        DEMAND_WORDS.search,
+        lambda text: len(headings) < len(columns),
+    )
+    for speaks in tests:
+        if found := [index for index, text in headings.items() if speaks(text)]:
             return found if len(found) == 1 else []
     return []
 

@@ -3,15 +3,16 @@
 import re
 from collections import Counter
 
-from beamshare.files.tables.labels import labels_of, series_of
+from beamshare.files.tables.labels import labels_of, series_of, speaks_of_demand
 from beamshare.files.tables.numerals import counts_up, is_number
 from beamshare.files.tables.sheet import Row, Sheet
-from beamshare.files.tables.units import is_unit
+from beamshare.files.tables.units import is_unit, other_unit_in
 
 _WIDTH_ROWS = 200
 _TITLE_ROWS = 20
 _FAILED_NUMBER = re.compile(
     r"(?i:n/?a|null|none|tbd|\?+)|#[A-Z/0]+[!?]?|[-+(~<>]?\d+[.,]\d+[^.\s]*"
+    r"|(?i:about|around|approx\w*\.?|ca?\.|circa|up to|at least|[~≈<>≤≥]=?) ?\d[\d.,]*(?: ?\w+)?"
 )
 
 
@@ -66,7 +67,16 @@ def _is_failed_data(row: Row, previous: Row | None) -> bool:
     if previous is None or len(previous.cells) < max(2, len(row.cells)):
         return False
     own_name = not labels_of(row.cells[0]) and not _is_units(row.cells, previous.cells)
-    return own_name and labels_of(previous.cells[0]) == "user" and len(row.cells) == 1
+    if len(row.cells) == 1:
+        return own_name and labels_of(previous.cells[0]) == "user"
+    # Under "Site, Demand", a second row of headings would speak of demand or of a unit too.
+    headed = labels_of(previous.cells[0]) or any(map(str.isdigit, row.cells[-1]))
+    return (
+        bool(own_name and headed and any(map(speaks_of_demand, previous.cells[1:])))
+        and len(row.cells) == len(previous.cells)
+        and not any(speaks_of_demand(cell) or other_unit_in(cell) for cell in row.cells)
+        and not series_of(row.cells[1:])
+    )
 
 
 def _is_heading(row: Row, later: list[Row]) -> bool:
@@ -92,11 +102,15 @@ def read_heading(sheet: Sheet, above: list[Row], rows: list[Row]) -> tuple[list[
         if short and not labels_of(headings[0]) and not is_number(rows[0].cells[0]):
             headings.insert(0, "")  # R writes no heading over its row names.
         for index, unit in enumerate(units[: len(headings)]):
-            headings[index] += f" ({unit.strip('()[]')})" if is_unit(unit) else ""
+            headings[index] += f" ({unit.strip('()[]')})" if _is_any_unit(unit) else ""
     else:
         texts.append(units)
     titles = [" ".join(cells) for cells in texts if cells]
     return titles, headings + [""] * (width - len(headings))
+
+
+def _is_any_unit(cell: str) -> bool:
+    return is_unit(cell) or bool(other_unit_in(f"({cell.strip('()[]')})"))
 
 
 def _is_units(cells: list[str], above: list[str]) -> bool:

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from beamshare.files.cells import listed
+from beamshare.files.tables.units import other_unit_in, units_in
 
 _THINGS = {
     "user": "user|ue|ut|terminal|customer|client|subscriber|station|site",
@@ -20,6 +21,7 @@ _NUMBERED = {
     thing: re.compile(rf"(?<![a-z])(?:{words}|{_INITIALS[thing]})[ _#-]*\d", re.IGNORECASE)
     for thing, words in _THINGS.items()
 }
+DEMAND_WORDS = re.compile(r"demand|traffic|throughput|request|(?<![a-z])(?:data|bit)?rate", re.I)
 _SUMMARY = re.compile(r"(?:(?:grand |sub)?totals?|sum|mean|average)(?: ?[(\[].*)?:?", re.IGNORECASE)
 
 
@@ -37,6 +39,11 @@ def series_of(labels: list[str]) -> str | None:
         if labels and all(words.search(label) for label in labels)
     ]
     return things[0] if len(things) == 1 else None
+
+
+def speaks_of_demand(heading: str) -> bool:
+    """Say whether a heading has a word for demand or a data rate's unit, and no other unit."""
+    return bool(DEMAND_WORDS.search(heading) or units_in(heading)) and not other_unit_in(heading)
 
 
 def is_summary(label: str) -> bool:

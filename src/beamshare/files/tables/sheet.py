@@ -7,6 +7,11 @@ from typing import NamedTuple
 from beamshare.errors import InputError
 from beamshare.files.limits import MAX_CELLS
 
+UNCALCULATED = (
+    "holds a formula that was never calculated; recalculate the workbook in a spreadsheet program "
+    "and save it"
+)
+
 
 class StoredNumber(str):
     """A cell that a workbook stores as a number, so that its point is a decimal point."""
@@ -31,6 +36,8 @@ class Sheet:
     delimiter: str | None = None
     line_word: str = "line"
     guessed_encoding: bool = False
+    uncalculated: frozenset[tuple[int, int]] = frozenset()
+    """The line and the column of each formula whose value was never worked out."""
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         """Make an error that names the file, and the line if one is to blame."""

@@ -7,7 +7,7 @@ from beamshare.files.cells import quoted
 from beamshare.files.tables.heading import first_data_row, is_comment, read_heading
 from beamshare.files.tables.labels import is_summary, labels_of
 from beamshare.files.tables.numerals import decimal_mark, is_number, parse_number
-from beamshare.files.tables.sheet import Row, Sheet, check_cells
+from beamshare.files.tables.sheet import UNCALCULATED, Row, Sheet, check_cells
 
 _PROBED_ROWS = 200
 
@@ -36,6 +36,9 @@ class Table:
         """Yield, row by row, the value and the unit of each cell of some columns."""
         mark = decimal_mark(self.sheet, self._cut(columns), decimal)
         for line, cells in self._cut(columns):
+            for index in columns if self.sheet.uncalculated else ():
+                if (line, index) in self.sheet.uncalculated:
+                    raise self.sheet.error(f"column {index + 1} {UNCALCULATED}", line)
             parsed = [number for cell in cells if (number := parse_number(cell, mark))]
             if len(parsed) < len(cells):
                 at = next(at for at, cell in enumerate(cells) if not parse_number(cell, mark))

@@ -1,9 +1,9 @@
 """Read one sheet of an .xlsx workbook as cells. Formulas give their saved values."""
 
+import io
 import re
-import warnings
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 from zipfile import ZipFile
 
 from beamshare.errors import InputError
@@ -12,17 +12,26 @@ from beamshare.files.limits import MAX_TEXT_BYTES, size_text
 from beamshare.files.reading import parsing
 from beamshare.files.tables.delimited import trim
 from beamshare.files.tables.numerals import is_number
-from beamshare.files.tables.sheet import Row, Sheet, StoredNumber, add_row, check_cells
+from beamshare.files.tables.sheet import (
+    UNCALCULATED,
+    Row,
+    Sheet,
+    StoredNumber,
+    add_row,
+    check_cells,
+)
 from beamshare.files.tables.units import units_in
+
+_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
+_RECALCULATE = re.compile(rb"fullCalcOnLoad=.(?:1|true)")
 
 
 def read_workbook(path: Path, name: str | None) -> Sheet:
     """Read the sheet `name`, or else the only visible sheet that holds numbers."""
     import openpyxl
 
-    with parsing(path, ".xlsx"), warnings.catch_warnings(), path.open("rb") as file:
-        warnings.simplefilter("ignore")  # They concern styles and extensions, never values.
-        _check_archive(path)
+    with parsing(path, ".xlsx"):
+        file, recalculate = _open_archive(path)
         book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
         titles = [quoted(sheet.title) for sheet in book.worksheets]
         chosen = [
@@ -33,30 +42,68 @@ def read_workbook(path: Path, name: str | None) -> Sheet:
         if name is not None and not chosen:
             raise InputError(f"{path}: no sheet {quoted(name)}; it has {listed(titles)}")
         filled = _sheets_with_numbers(path, chosen)
+        uncalculated = {}
+        if recalculate:
+            formulas = openpyxl.load_workbook(file, read_only=True, keep_links=False)
+            uncalculated = {one.title: _uncalculated(one, formulas[one.title]) for one in chosen}
     if not filled:
-        raise InputError(
-            f"{path}: no numbers in {listed([quoted(sheet.title) for sheet in chosen])}; "
-            "formulas have no value until a spreadsheet program saves them"
-        )
+        why = f", but it {UNCALCULATED}" if any(uncalculated.values()) else ""
+        shown = listed([quoted(sheet.title) for sheet in chosen]) or "any visible sheet"
+        raise InputError(f"{path}: no numbers in {shown}{why}")
     if len(filled) > 1:
         raise InputError(
             f"{path}: the sheets {listed([quoted(title) for title in filled])} all hold numbers; "
             "choose one with --sheet, or remove the others"
         )
     ((title, rows),) = filled.items()
-    return Sheet(path, f"sheet {quoted(title)}", rows, line_word="row")
+    return Sheet(
+        path,
+        f"sheet {quoted(title)}",
+        rows,
+        line_word="row",
+        uncalculated=uncalculated.get(title, frozenset()),
+    )
 
 
-def _check_archive(path: Path) -> None:
+def _open_archive(path: Path) -> tuple[IO[bytes], bool]:
+    """Return the workbook as openpyxl can read it, and whether it asks to be recalculated."""
     with ZipFile(path) as archive:
-        if not any(name.startswith("xl/") for name in archive.namelist()):
+        names = archive.namelist()
+        if not any(name.startswith("xl/") for name in names):
             raise InputError(f"{path}: this is not an Excel workbook; save it as .xlsx or CSV")
         size = sum(member.file_size for member in archive.infolist())
-    if size > MAX_TEXT_BYTES:
-        raise InputError(
-            f"{path}: it unpacks to {size_text(size)}, past the limit of "
-            f"{size_text(MAX_TEXT_BYTES)}"
-        )
+        if size > MAX_TEXT_BYTES:
+            raise InputError(
+                f"{path}: it unpacks to {size_text(size)}, past the limit of "
+                f"{size_text(MAX_TEXT_BYTES)}"
+            )
+        book = archive.read("xl/workbook.xml") if "xl/workbook.xml" in names else b""
+        file = _transitional(archive) if _STRICT.search(book) else io.BytesIO(path.read_bytes())
+    return file, bool(_RECALCULATE.search(book))
+
+
+def _transitional(archive: ZipFile) -> IO[bytes]:
+    """Give Strict Open XML the usual namespaces. Its cells differ only in how dates are stored."""
+    file = io.BytesIO()
+    with ZipFile(file, "w") as copy:
+        for name in archive.namelist():
+            usual = rb"http://schemas.openxmlformats.org/\1/2006/"
+            copy.writestr(name, _STRICT.sub(usual, archive.read(name)))
+    return file
+
+
+def _uncalculated(values: Any, formulas: Any) -> frozenset[tuple[int, int]]:
+    """Find the formulas with no result: openpyxl stores nothing for them, and XlsxWriter 0."""
+    formulas.reset_dimensions()
+    rows = zip(values.iter_rows(), formulas.iter_rows(), strict=True)
+    results = {
+        (line, index): value.value
+        for line, row in enumerate(rows, 1)
+        for index, (value, formula) in enumerate(zip(*row, strict=True))
+        if formula.data_type == "f"
+    }
+    calculated = {index for (_, index), result in results.items() if result}
+    return frozenset(cell for cell in results if cell[1] not in calculated)
 
 
 def _sheets_with_numbers(path: Path, sheets: list[Any]) -> dict[str, list[Row]]:
