@@ -6,56 +6,19 @@ import subprocess
 import sys
 import warnings
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy.io import loadmat
 
 import beamshare
-from beamshare.cli import allocate as command
+from beamshare.cli import request
 from beamshare.cli.main import main
-from beamshare.files import results
+from beamshare.files.datasets import write_dataset
 from beamshare.learning import runtime
 from beamshare.solvers.solution import Solution
+from tests.cli.outputs import BATCH, saved
 from tests.files.channel_files import BATCH_WRITERS, WRITERS, random_channels
-
-BATCH = random_channels(5, 4, 3)
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """Run `beamshare allocate` beside h.npy and one.npy, with two samples a chunk."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(command, "CHUNK_ENTRIES", 24)
-    monkeypatch.setattr(results, "_BLOCK_SAMPLES", 2)
-    np.save("h.npy", BATCH)
-    np.save("one.npy", BATCH[0])
-
-    def run(line):
-        status = main(["allocate", *line.split()])
-        out, err = capsys.readouterr()
-        return SimpleNamespace(status=status, out=out, err=err)
-
-    return run
-
-
-@pytest.fixture
-def refusal(run):
-    """Run a bad command, check that it leaves only one line, and return the line."""
-
-    def refusal(line):
-        before = {path: path.read_bytes() for path in Path().iterdir()}
-        done = run(line)
-        assert (done.status, done.out, done.err.count("\n")) == (2, "", 1)
-        assert {path: path.read_bytes() for path in Path().iterdir()} == before
-        return done.err
-
-    return refusal
-
-
-def saved(name="out.json"):
-    return json.loads(Path(name).read_text())
 
 
 @pytest.mark.parametrize("name", WRITERS)
@@ -125,7 +88,7 @@ def test_names_stay_text(run):
 
 @pytest.mark.parametrize(
     ("column", "cause"),
-    [(np.nan, "NaN"), (np.inf, "infinite"), (0, "all zero"), (BATCH[3, :, 0], "singular")],
+    [(np.nan, "NaN"), (np.inf, "infinite"), (BATCH[3, :, 0], "singular")],
 )
 def test_a_bad_sample_is_named_and_the_old_output_kept(refusal, column, cause):
     channels = BATCH.copy()
@@ -142,7 +105,7 @@ def test_a_bad_sample_is_named_and_the_old_output_kept(refusal, column, cause):
     [
         ("h.npy", "required: --demand"),
         ("none.npy --demand 5", "none.npy: no such file"),
-        (". --demand 5", "a folder"),
+        (". --demand 5", "a folder of .csv, .npy, .npz files"),
         ("h.npy --demand -5", "not negative"),
         ("h.npy --demand nan", "finite"),
         ("h.npy --demand 5,5", "a file, or one number"),
@@ -157,9 +120,12 @@ def test_a_bad_sample_is_named_and_the_old_output_kept(refusal, column, cause):
         ("h.npy --demand 5 --work-limit 0", "work_limit"),
         ("h.npy --demand 5 --no-guard", "--no-guard is for an MLP"),
         ("h.npy --demand 5 --model none.onnx", "none.onnx"),
+        ("h.npy --demand 5 --samples 3:9", "it has samples 0:5, not 3:9"),
+        ("h.npy --demand 5 --samples 3", "not a range"),
+        ("*.mat --demand 5", "no file matches"),
         ("h.npy --demand 5 --out out.txt", "must end in .json"),
         ("h.npy --demand 5 --out none/out.json", "the folder none does not exist"),
-        ("h.npy --demand two.csv --out ./two.csv", "this is an input"),
+        ("h.npy --samples :2 --demand two.csv --out ./two.csv", "this is an input"),
         ("h.npy --demand 5 --out link.npz", "this is an input"),
     ],
 )
@@ -170,7 +136,7 @@ def test_a_bad_command_gives_one_line(refusal, line, cause):
 
 
 def test_too_many_results_are_refused(refusal, monkeypatch):
-    monkeypatch.setattr(command, "MAX_RESULTS", 14)
+    monkeypatch.setattr(request, "MAX_RESULTS", 14)
     assert "limit of 14 results" in refusal("h.npy --demand 5")
 
 
@@ -185,7 +151,9 @@ def test_a_full_disk_keeps_the_old_output(refusal, monkeypatch):
 
 class EqualMlp:
     kind = "mlp"
-    conditions = SimpleNamespace(precoder="zf", max_power_w=30.0, bandwidth_mhz=125.0)
+
+    def __init__(self, **more):
+        self.trained_with = {"precoder": "zf", "max_power_w": 30.0, "bandwidth_mhz": 125.0, **more}
 
     def solve(self, problem):
         if problem.link.max_power_w != 30:
@@ -207,13 +175,68 @@ def test_an_mlp_brings_its_conditions_and_warns_once_outside_them(run, monkeypat
     assert guards == [True, False]
 
 
-def test_the_examples_in_the_help_parse(run, capsys):
+def test_a_model_brings_its_noise_except_to_the_pipelines_own_dataset(run, monkeypatch):
+    monkeypatch.setattr(runtime, "load_model", lambda _, guard: EqualMlp(noise_power_w=1e-12))
+    np.save("raw.npy", BATCH * 1e-6)
+    write_dataset(Path("test.h5"), "channels", 5, [{"channels": BATCH}], {})
+    expected = beamshare.allocate(BATCH, 5, "equal", "zf", 30, 125).rate_mbps
+    for name in ("raw.npy", "test.h5"):
+        assert run(f"{name} --demand 5 --model m.onnx --out out.json").err == ""
+        np.testing.assert_allclose(saved()["rate_mbps"], expected, rtol=1e-9)
+
+
+def test_blocked_users_get_nothing_and_one_warning_counts_them(run):
+    channels = BATCH.copy()
+    channels[1, :, 2] = channels[4, :, 0] = 0
+    np.save("blocked.npy", channels)
+    done = run("blocked.npy --demand 500 --samples 1: --out out.json")
+    assert done.err.count("\n") == 1
+    assert "2 users have an all-zero channel" in done.err
+    assert "user 2 (counting from 0) of sample 1" in done.err
+    assert np.argwhere(np.logical_not(saved()["satisfied"])).tolist() == [[0, 2], [3, 0]]
+    alone = beamshare.allocate(BATCH[1, :, :2], 500).power_w
+    np.testing.assert_allclose(saved()["power_w"][0], [*alone, 0], rtol=1e-9)
+
+
+def test_the_default_budget_is_pointed_out_for_other_than_seven_users(run):
+    np.save("seven.npy", random_channels(8, 7))
+    assert (
+        "meant for 7 users; the same power a user is --max-power-w 93.1"
+        in run("h.npy --demand 5").out
+    )
+    for line in ("h.npy --max-power-w 217.27", "seven.npy"):
+        assert "meant for" not in run(f"{line} --demand 5").out
+
+
+def test_a_range_of_samples_keeps_its_numbers_and_its_demands(run):
+    demands = np.arange(1500.0, 3000, 100).reshape(5, 3)
+    np.savetxt("d.csv", demands, delimiter=",")
+    assert run("h.npy --demand d.csv --samples 2:4 --out out.json").status == 0
+    assert saved()["sample"] == [2, 3]
+    expected = beamshare.allocate(BATCH[2:4], demands[2:4]).power_w
+    np.testing.assert_allclose(saved()["power_w"], expected, rtol=1e-9)
+
+
+@pytest.mark.parametrize("files", ["drops", "drops/*.npy", "drops/10.npy drops/9.npy"])
+def test_several_files_are_one_set(run, files):
+    Path("drops").mkdir()
+    np.save("drops/9.npy", BATCH[:3])
+    np.save("drops/10.npy", BATCH[3:])
+    assert run(f"{files} --demand 2000 --out out.json").err == ""
+    np.testing.assert_allclose(saved()["power_w"], beamshare.allocate(BATCH, 2000).power_w)
+    assert saved()["drop"] == [0, 0, 0, 1, 1]
+
+
+@pytest.mark.parametrize("command", ["allocate", "calibrate"])
+def test_the_examples_in_the_help_parse(run, capsys, command):
     with pytest.raises(SystemExit, match="0"):
-        main(["allocate", "--help"])
+        main([command, "--help"])
     examples = capsys.readouterr().out.split("examples:")[1].split("\n\n")[0].strip().splitlines()
     assert len(examples) >= 3
     for example in examples:
-        assert "no such file" in run(example.strip().removeprefix("beamshare allocate")).err
+        assert (
+            "no such file" in run(example.strip().removeprefix(f"beamshare {command}"), command).err
+        )
 
 
 def test_the_module_runs_without_the_other_formats_libraries(run):

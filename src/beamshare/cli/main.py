@@ -3,13 +3,14 @@
 import argparse
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from beamshare import __version__
-from beamshare.cli.allocate_flags import add_allocate
+from beamshare.cli.flags import add_allocate, add_calibrate
 from beamshare.errors import InputError
 from beamshare.files.cells import printable
 
@@ -17,6 +18,11 @@ _BAD_INPUT, _INTERRUPTED = 2, 130
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        # Before Python 3.14, argparse takes -1e2 and -3,-3 for flags.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
@@ -48,8 +54,11 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"beamshare {__version__}")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="{allocate,init}")
+    commands = parser.add_subparsers(
+        dest="command", required=True, metavar="{allocate,calibrate,init}"
+    )
     add_allocate(commands)
+    add_calibrate(commands)
     init = commands.add_parser(
         "init",
         help="write a workspace for the training pipeline",
@@ -64,6 +73,10 @@ def _run(flags: argparse.Namespace) -> None:
         from beamshare.cli.init import init_workspace
 
         init_workspace(flags.folder)
+    elif flags.command == "calibrate":
+        from beamshare.cli.calibrate import run_calibrate
+
+        run_calibrate(flags)
     else:
         from beamshare.cli.allocate import run_allocate
 

@@ -4,7 +4,7 @@ import csv
 import json
 import os
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +24,12 @@ UNITS = {
     "max_power_w": "W",
     "noise_power_w": "W",
     "bandwidth_mhz": "MHz",
+    "feed_power_w": "W",
+    "max_feed_power_w": "W",
+    "margin_db": "dB",
+    "actual_rate_mbps": "Mbit/s",
 }
-_BLOCK_SAMPLES = 4096
+_BLOCK_VALUES = 2**18
 
 
 @dataclass(frozen=True)
@@ -41,11 +45,14 @@ class Results:
     names: tuple[str, ...] | None
     batched: bool
     """Whether the channels had an axis of samples; if not, the output has none either."""
-    settings: dict[str, str | float]
+    settings: dict[str, Any]
+    more: dict[str, NDArray[Any]] = field(default_factory=dict)
+    """What only some runs have: [S], [S, K], `feed_power_w` [S, N], `weights` [S, N, K]."""
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         """Return the arrays by name."""
-        return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        own = {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        return own | self.more
 
 
 def check_output(path: Path, inputs: Iterable[Path]) -> None:
@@ -74,43 +81,69 @@ def write_results(path: Path, results: Results) -> None:
 
 def _write_json(path: Path, results: Results) -> None:
     head = {"format_version": FORMAT_VERSION, "units": UNITS, **results.settings}
+    if isinstance(limits_w := head.get("max_feed_power_w"), tuple):  # JSON has no infinity.
+        head["max_feed_power_w"] = [None if np.isinf(limit) else limit for limit in limits_w]
     with path.open("w", encoding="utf-8") as file:
         file.write(json.dumps(head | {"names": results.names}, indent=2).removesuffix("\n}"))
-        for name, array in results.arrays().items():
+        for name, array in _real_arrays(results).items():
             file.write(f',\n  "{name}": ')
             if not results.batched:
-                file.write(json.dumps(array[0].tolist()))
+                file.write(json.dumps(array[:1].tolist()[0]))
                 continue
-            for part in _blocks(len(array)):  # As one list, a large batch would not fit in memory.
+            for part in _blocks(array):  # As one list, a large batch would not fit in memory.
                 file.write((", " if part.start else "[") + json.dumps(array[part].tolist())[1:-1])
             file.write("]")
         file.write("\n}\n")
 
 
 def _write_csv(path: Path, results: Results) -> None:
-    samples, users = results.power_w.shape
-    names = [spreadsheet_safe(name) for name in results.names or [""] * users]
-    arrays = results.arrays() | {
-        "proved": np.broadcast_to(results.proved[:, None], (samples, users))
-    }
+    columns = _csv_columns(results)
+    texts = {*(results.names or ()), *results.more.get("modcod", np.array([])).flat}
     # Excel takes a file with no byte-order mark for the local code page.
-    encoding = "utf-8" if all(map(str.isascii, names)) else "utf-8-sig"
+    encoding = "utf-8" if all(map(str.isascii, texts)) else "utf-8-sig"
     # Where Excel splits at semicolons, only quotes keep "a;=1+1" in one cell.
-    risky = any(mark in name for name in names for mark in ";\t")
+    risky = any(mark in text for text in texts for mark in ";\t")
+    safe = {text: spreadsheet_safe(text) for text in ("", *texts)}
+
+    def cells(array: NDArray[Any]) -> list[Any]:
+        if array.dtype == object:
+            return [safe[text] for text in array.flat]
+        return (array + 0).ravel().tolist()  # True becomes 1.
+
     with path.open("w", encoding=encoding, newline="") as file:
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL)
-        writer.writerow(["sample", "user", "name", *arrays, "format_version"])
-        for part in _blocks(samples):
-            columns = [(array[part] + 0).ravel().tolist() for array in arrays.values()]
-            for index, values in enumerate(zip(*columns, strict=True), part.start * users):
-                sample, user = divmod(index, users)
-                writer.writerow([sample, user, names[user], *values, FORMAT_VERSION])
+        writer.writerow(columns)
+        for part in _blocks(results.power_w, len(columns)):
+            writer.writerows(zip(*(cells(array[part]) for array in columns.values()), strict=True))
+
+
+def _csv_columns(results: Results) -> dict[str, NDArray[Any]]:
+    """Return each column as [S, K]. Those that not every run has follow `format_version`."""
+    shape = samples, users = results.power_w.shape
+    arrays = _real_arrays(results)
+    columns = {
+        "sample": arrays.pop("sample", np.arange(samples))[:, None],
+        "user": np.arange(users)[None],
+        "name": np.array([results.names or [""] * users], object),
+    }
+    for name, array in arrays.items():
+        if name == "feed_power_w":
+            columns |= {f"{name}_{n}": feed[:, None] for n, feed in enumerate(array.T)}
+        elif array.ndim == 3:
+            columns |= {f"{name}_{n}": array[:, n] for n in range(array.shape[1])}
+        else:
+            columns[name] = array.reshape(samples, -1)
+        if name == "proved":
+            columns["format_version"] = np.array(FORMAT_VERSION)
+    return {name: np.broadcast_to(array, shape) for name, array in columns.items()}
 
 
 def _write_npz(path: Path, results: Results) -> None:
     content: dict[str, Any] = {
         name: array if results.batched else array[0] for name, array in results.arrays().items()
     }
+    if "modcod" in content:
+        content["modcod"] = content["modcod"].astype(str)
     content |= {"format_version": FORMAT_VERSION, "units": json.dumps(UNITS), **results.settings}
     if results.names:
         content["names"] = np.array(results.names)
@@ -121,7 +154,9 @@ def _write_npz(path: Path, results: Results) -> None:
 def _write_mat(path: Path, results: Results) -> None:
     from scipy.io import savemat
 
-    content: dict[str, Any] = {name: array.T for name, array in results.arrays().items()}
+    content: dict[str, Any] = {
+        name: np.moveaxis(array, 0, -1) for name, array in results.arrays().items()
+    }
     content |= {"format_version": FORMAT_VERSION, "units": UNITS, **results.settings}
     if results.names:
         content["names"] = np.array(results.names, object)[:, None]  # A cell array.
@@ -129,8 +164,17 @@ def _write_mat(path: Path, results: Results) -> None:
         savemat(file, content)
 
 
-def _blocks(samples: int) -> Iterator[slice]:
-    return (slice(start, start + _BLOCK_SAMPLES) for start in range(0, samples, _BLOCK_SAMPLES))
+def _real_arrays(results: Results) -> dict[str, NDArray[Any]]:
+    """The arrays for a format that has no complex numbers."""
+    arrays = results.arrays()
+    if (weights := arrays.pop("weights", None)) is not None:
+        arrays |= {"weights_real": weights.real, "weights_imag": weights.imag}
+    return arrays
+
+
+def _blocks(array: NDArray[Any], columns: int = 1) -> Iterator[slice]:
+    step = max(1, _BLOCK_VALUES // (np.size(array[0]) * columns))
+    return (slice(start, start + step) for start in range(0, len(array), step))
 
 
 _WRITERS: dict[str, Callable[[Path, Results], None]] = {

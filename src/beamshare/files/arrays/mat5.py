@@ -7,16 +7,18 @@ struct's fields only by loading them. Here every size is known before any data i
 import math
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from beamshare.files.arrays.lazy_array import Entry, Index, Variable, check_count, join_complex
+from beamshare.files.arrays.views import CELL_ARRAY, cell_array
 
 KIND = "MATLAB"
 _HEADER_BYTES = 128
@@ -34,9 +36,10 @@ _TYPES = {
     12: "i8",
     13: "u8",
 }
-_STRUCT, _OPAQUE, _NUMERIC = 2, 17, range(6, 16)
+_CELL, _STRUCT, _OPAQUE, _NUMERIC = 1, 2, 17, range(6, 16)
 _OTHERS = {
-    1: "a cell array",
+    0: "an empty array",
+    1: CELL_ARRAY,
     2: "a struct array",
     4: "a char array",
     5: "a sparse matrix; save full() of it",
@@ -123,13 +126,42 @@ class _Place:
     offset: int
     position: int
 
-    def load(self, shape: tuple[int, ...], parts: int) -> list[NDArray[Any]]:
+    @contextmanager
+    def open(self) -> Iterator[_Stream]:
         with self.path.open("rb") as file:
             stream = _Stream(file, self.order, self.offset)
             stream.skip_to(self.position)
-            arrays = [stream.numbers(8 * math.prod(shape)) for _ in range(parts)]
+            yield stream
             stream.verify()
-        return [array.reshape(shape, order="F") for array in arrays]
+
+
+class _Header(NamedTuple):
+    flags: int
+    shape: tuple[int, ...]
+    name: str
+
+    @classmethod
+    def read(cls, stream: _Stream, given_name: str | None) -> "_Header":
+        flags = int(stream.numbers()[0])
+        shape = () if flags & 0xFF == _OPAQUE else tuple(stream.numbers().tolist())
+        own_name = stream.element()[1].decode("latin-1")
+        if min(shape, default=0) < 0:
+            raise ValueError(f"a variable's shape is {list(shape)}")
+        return cls(flags, shape, given_name or own_name)
+
+    @property
+    def other(self) -> str | None:
+        """What the array is, unless it holds numbers."""
+        if self.flags & 0xFF not in _NUMERIC:
+            return _OTHERS.get(self.flags & 0xFF, "a MATLAB object")
+        return "a logical array" if self.flags & _LOGICAL_FLAG else None
+
+    def parts(self, stream: _Stream) -> list[NDArray[Any]]:
+        """Read the real part that follows the header, and the imaginary part if there is one."""
+        return [
+            stream.numbers(8 * math.prod(self.shape)).reshape(self.shape, order="F")
+            for _ in range(2 if self.flags & _COMPLEX_FLAG else 1)
+        ]
 
 
 def list_mat5(path: Path) -> Iterator[Entry]:
@@ -149,22 +181,20 @@ def list_mat5(path: Path) -> Iterator[Entry]:
 
 
 def _entries(path: Path, stream: _Stream, field_name: str | None) -> Iterator[Entry]:
-    flags = int(stream.numbers()[0])
-    array_class = flags & 0xFF
-    shape = () if array_class == _OPAQUE else tuple(stream.numbers().tolist())
-    own_name = stream.element()[1].decode("latin-1")
-    name = field_name or own_name
-    if min(shape, default=0) < 0:
-        raise ValueError(f"a variable's shape is {list(shape)}")
-    if array_class == _STRUCT and math.prod(shape) == 1:
-        yield from _fields(path, stream, name)
-    elif array_class not in _NUMERIC:
-        yield name, _OTHERS.get(array_class, "a MATLAB object")
-    elif flags & _LOGICAL_FLAG:
-        yield name, "a logical array"
+    header = _Header.read(stream, field_name)
+    place = _Place(path, stream.order, stream.offset, stream.position)
+
+    @cache
+    def load() -> list[NDArray[Any]]:
+        with place.open() as data:
+            return header.parts(data)
+
+    if header.flags & 0xFF == _STRUCT and math.prod(header.shape) == 1:
+        yield from _fields(path, stream, header.name)
+    elif header.flags & 0xFF == _CELL and math.prod(header.shape):
+        yield header.name, _cells(place, header, _cell_header(stream, header.name))
     else:
-        place = _Place(path, stream.order, stream.offset, stream.position)
-        yield name, _variable(place, name, shape, bool(flags & _COMPLEX_FLAG))
+        yield header.name, _variable(path, header, load)
 
 
 def _fields(path: Path, stream: _Stream, name: str) -> Iterator[Entry]:
@@ -180,11 +210,41 @@ def _fields(path: Path, stream: _Stream, name: str) -> Iterator[Entry]:
             yield from _entries(path, stream, f"{name}.{field}")
 
 
-def _variable(place: _Place, name: str, shape: tuple[int, ...], is_complex: bool) -> Variable:
-    load = cache(lambda: place.load(shape, parts=2 if is_complex else 1))
+def _cell_header(stream: _Stream, name: str) -> _Header:
+    stream.read(-stream.position % 8)
+    return _Header.read(stream, name) if stream.integers()[1] else _Header(0, (), name)
 
+
+def _cells(place: _Place, array: _Header, first: _Header) -> Variable | str:
+    count = math.prod(array.shape)
+
+    @cache
+    def load() -> list[tuple[_Header, list[NDArray[Any]]]]:
+        """Read all cells in one pass, since compressed data has no way back."""
+        cells: list[tuple[_Header, list[NDArray[Any]]]] = []
+        with place.open() as stream:
+            while len(cells) < count:
+                header = _cell_header(stream, array.name)
+                if header.other or header.shape != first.shape:
+                    return [*cells, (header, [])]
+                cells.append((header, header.parts(stream)))
+        return cells
+
+    def cell(number: int) -> Variable | str:
+        header = load()[min(number, len(load()) - 1)][0] if number else first
+        return _variable(place.path, header, lambda: load()[number][1])
+
+    return cell_array(count, cell)
+
+
+def _variable(
+    path: Path, header: _Header, load: Callable[[], list[NDArray[Any]]]
+) -> Variable | str:
     def fetch(index: Index) -> NDArray[Any]:
         parts = [part[index] for part in load()]
         return join_complex(*parts) if is_complex else parts[0]
 
-    return Variable(place.path, KIND, name, shape, is_complex, fetch, lazy=False)
+    is_complex = bool(header.flags & _COMPLEX_FLAG)
+    return header.other or Variable(
+        path, KIND, header.name, header.shape, is_complex, fetch, lazy=False
+    )

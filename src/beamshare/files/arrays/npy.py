@@ -11,6 +11,7 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
+from beamshare.errors import InputError
 from beamshare.files.arrays.lazy_array import Entry, Index, Variable, check_count, holds_complex
 
 if TYPE_CHECKING:
@@ -38,9 +39,16 @@ def list_npz(path: Path, stack: ExitStack) -> Iterator[Entry]:
 
     archive = stack.enter_context(ZipFile(path))
     check_count(path, len(archive.infolist()))
-    for member in archive.infolist():
-        if member.filename.endswith(".npy"):
-            yield _entry(path, archive, member)
+    members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
+    if any(name.endswith("data.pkl") for name in archive.namelist()):
+        raise InputError(
+            f"{path}: this is torch's format, a pickle, which is never loaded; save the tensor "
+            "with numpy.save(name, tensor.numpy(force=True))"
+        )
+    if archive.namelist() and not members:
+        raise InputError(f"{path}: this is a zip archive with no NumPy array in it; unpack it")
+    for member in members:
+        yield _entry(path, archive, member)
 
 
 def _entry(path: Path, archive: "ZipFile", member: "ZipInfo") -> Entry:

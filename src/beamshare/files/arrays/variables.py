@@ -7,6 +7,7 @@
 The format is known by its signature. Every failure is an InputError that starts with the path.
 """
 
+import re
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -34,18 +35,14 @@ class VariableFile:
     """An open file's numeric arrays by name, and what its other names hold instead."""
 
     path: Path
-    kind: str
     variables: dict[str, Variable]
     others: dict[str, str]
-
-    @property
-    def matlab(self) -> bool:
-        """Whether MATLAB's habits apply: samples last, and no trailing axis of length 1."""
-        return self.kind.startswith("MATLAB")
 
     def get(self, name: str) -> Variable:
         """Return the array of that name, or say what the file holds."""
         key = name.removeprefix("/")
+        if key not in self.variables:  # HDF5's tools show Octave's H as H/value.
+            key = re.sub(r"[/.]value\b", "", key) if key not in self.others else key
         if key in self.variables:
             return self.variables[key]
         if key in self.others:
@@ -60,7 +57,7 @@ class VariableFile:
 
 def is_array_file(path: Path) -> bool:
     """Say whether the file's name or signature is one that `open_variables` is for."""
-    return _kind(path) is not None or path.suffix.lower() in ARRAY_SUFFIXES
+    return _kind(path) is not None or path.suffix.lower() in ARRAY_SUFFIXES or _octave_only(path)
 
 
 @contextmanager
@@ -74,7 +71,6 @@ def open_variables(path: Path) -> Iterator[VariableFile]:
             entries = dict(_list(path, kind, stack))
         yield VariableFile(
             path,
-            kind,
             {name: entry for name, entry in entries.items() if isinstance(entry, Variable)},
             {name: entry for name, entry in entries.items() if isinstance(entry, str)},
         )
@@ -103,12 +99,24 @@ def _list(path: Path, kind: str, stack: ExitStack) -> Iterator[Entry]:
         return list_mat5(path)
     from beamshare.files.arrays.hdf5 import list_hdf5
 
-    return list_hdf5(path, stack, kind, matlab=kind != "HDF5")
+    return list_hdf5(path, stack, kind)
+
+
+def _octave_only(path: Path) -> bool:
+    """Recognise Octave's own formats. Its text for one real matrix is also a plain table."""
+    start = first_bytes(path, 4096)
+    names = len(re.findall(rb"^# name: .*\s+# type: ", start, re.MULTILINE))
+    no_table = path.suffix.lower() == ".mat" or re.search(rb"# ndims:|# type: .*complex", start)
+    return start.startswith(b"Octave-1-") or names > 1 or bool(names and no_table)
 
 
 def _why_unknown(path: Path) -> str:
+    if _octave_only(path):
+        return "this is Octave's own text or binary format; write it with `save -v7`"
     if first_bytes(path, 2) in (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"):
         return "this is a Python pickle, which is never loaded; save the array with numpy.save"
+    if path.suffix.lower() == ".mat" and re.fullmatch(rb"[-+.\deE\s]+", first_bytes(path)):
+        return "this is text, as from `save -ascii`; name it .txt, or write it with `save -v7`"
     if path.suffix.lower() == ".mat":
         return "the file is cut off, or is not MATLAB v5 to v7.3; save it with -v7 or -v7.3"
     return "the file is cut off, or is not a .npy, .npz, HDF5 or MATLAB file"

@@ -52,7 +52,7 @@ def _find(file: VariableFile, usual_name: str) -> Variable | None:
     arrays = [array for array in file.variables.values() if math.prod(array.shape) > 1]
     found: list[Variable] = []
     for name in (f"^{usual_name}$", f"^{usual_name.partition('_')[0]}$", _NAMES[usual_name]):
-        found = found or [array for array in arrays if re.search(name, _own_name(array))]
+        found = found or [array for array in arrays if re.search(name, array.own_name.lower())]
     if len(found) > 1:
         raise InputError(
             f"{file.path}: several variables could be {usual_name}, so give that name to one "
@@ -82,7 +82,7 @@ def _layout(
     if lat_shape == lon_shape:  # A latitude and a longitude for every point.
         forms.append((lat_shape, lon_shape))
     last = len(gain.shape) - 1
-    for axis in (None, last, 0) if file.matlab else (None, 0, last):
+    for axis in (None, last, 0) if gain.matlab else (None, 0, last):
         points = tuple(size for position, size in enumerate(gain.shape) if position != axis)
         for form in forms:
             if points == tuple(map(max, *form)):
@@ -114,7 +114,7 @@ def _phase_deg(
     values = np.where(has_gain, values, np.nan)
     largest = np.nanmax(np.abs(values))
     degrees_a_unit = {"deg": 1.0, "rad": math.degrees(1)}
-    named = [scale for unit, scale in degrees_a_unit.items() if unit in _own_name(phase)]
+    named = [scale for unit, scale in degrees_a_unit.items() if unit in phase.own_name.lower()]
     wrapping = [
         scale
         for scale in degrees_a_unit.values()
@@ -126,11 +126,6 @@ def _phase_deg(
             "phase_deg or phase_rad"
         )
     return values * (named or wrapping)[0]
-
-
-def _own_name(variable: Variable) -> str:
-    """Return the name in lower case, without its HDF5 group or MATLAB struct."""
-    return re.split(r"[./]", variable.name)[-1].lower()
 
 
 def _show(variable: Variable) -> str:

@@ -1,9 +1,10 @@
 """Read one channel matrix from CSV, with real or complex entries."""
 
 import re
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,27 +15,27 @@ from beamshare.files.tables.delimited import read_delimited
 from beamshare.files.tables.labels import labels_of, order_warnings, series_of
 from beamshare.files.tables.numerals import counts_up, is_number
 from beamshare.files.tables.table import Table, find_table
+from beamshare.files.tables.units import DECIBELS
 
 _PARTS = re.compile(r"(?<![a-z])(?:re|im|real|imag|imaginary|phase|angle)(?![a-z])", re.IGNORECASE)
-_DECIBELS = re.compile(r"(?<![a-z\d])(?<!\d )db[iwm]?(?![a-z])", re.IGNORECASE)
-_SEVERAL = "a CSV file holds one matrix; save several samples as .npy, HDF5 or .mat"
+_SEVERAL = "this is a stack of matrices; give the beams of one with --beams or channel_file.beams"
 
 
-class Matrix(NamedTuple):
-    """A matrix as it stands in the file, with its axes if its labels give them."""
+def read_matrix(
+    path: Path, decimal: str | None, encoding: str | None, stacked: bool, any_unit: bool
+) -> tuple[Variable, list[str]]:
+    """Read a table that is one matrix, with or without labels, and return any doubts.
 
-    variable: Variable
-    axes: str | None
-    warnings: tuple[str, ...]
-
-
-def read_matrix(path: Path, decimal: str | None, encoding: str | None) -> Matrix:
-    """Read a table that is one matrix, with or without labels."""
+    Args:
+        stacked: whether the caller will cut it into samples.
+        any_unit: whether the caller knows the values' unit, so that they may be in dB.
+    """
     table = find_table(read_delimited(path, encoding))
-    _check_words(table)
+    _check_words(table, any_unit)
     _check_columns(table)
     _check_numbering(table)
-    _check_blocks(table)
+    if not stacked:
+        _check_blocks(table)
     values = []
     for row, numbers in zip(table.rows, table.numbers(table.number_columns, decimal), strict=True):
         if unit := next((unit for _, unit in numbers if unit), None):
@@ -46,10 +47,10 @@ def read_matrix(path: Path, decimal: str | None, encoding: str | None) -> Matrix
     variable = Variable(path, kind, "", matrix.shape, is_complex, matrix.__getitem__, lazy=True)
     labels = [[table.headings[index] for index in table.number_columns]]
     labels += [table.column(index) for index in table.label_columns]
-    return Matrix(variable, _labelled_axes(table), order_warnings(path, labels))
+    return replace(variable, axes=_labelled_axes(table)), [*order_warnings(path, labels)]
 
 
-def _check_words(table: Table) -> None:
+def _check_words(table: Table, any_unit: bool) -> None:
     """Refuse tables whose words show that they are not a matrix of amplitudes."""
     sheet, columns = table.sheet, table.number_columns
     for heading in (table.headings[index] for index in columns):
@@ -59,14 +60,11 @@ def _check_words(table: Table) -> None:
                 "cell, as 1+2i, with a row a beam and a column a user"
             )
     for text in (*table.titles, *table.headings):
-        if _DECIBELS.search(text):
-            raise sheet.error(f"{quoted(text)} says dB; channels are amplitudes, 10^(dB/20)")
+        if DECIBELS.search(text) and not any_unit:
+            raise sheet.error(f"{quoted(text)} says dB; set --values or channel_file.values to db")
     labelled = {labels_of(table.headings[index]) for index in table.label_columns}
     if {"beam", "user"} <= labelled and len(columns) == 1:
         raise sheet.error("it lists an entry a row; write a row a beam and a column a user")
-    for index in table.label_columns:
-        if labels_of(table.headings[index]) == "sample" and len(set(table.column(index))) > 1:
-            raise sheet.error(_SEVERAL)
 
 
 def _check_columns(table: Table) -> None:
@@ -106,7 +104,10 @@ def _check_numbering(table: Table) -> None:
 
 
 def _check_blocks(table: Table) -> None:
-    """Refuse several matrices with empty lines between them, which would read as one tall one."""
+    """Refuse matrices that labels or empty lines set apart, which would read as one tall one."""
+    for index in table.label_columns:
+        if labels_of(table.headings[index]) == "sample" and len(set(table.column(index))) > 1:
+            raise table.sheet.error(_SEVERAL)
     rows, users = table.rows, len(table.number_columns)
     gaps = [at for at, (a, b) in enumerate(pairwise(rows), 1) if b.line > a.line + 1]
     heights = {stop - start for start, stop in pairwise([0, *gaps, len(rows)])}

@@ -6,7 +6,7 @@ import pytest
 from scipy.io import savemat
 
 from beamshare.errors import InputError
-from beamshare.files.channels import noise_warning, open_channels
+from beamshare.files.channels import open_channels
 from tests.files.channel_files import BATCH_WRITERS, WRITERS, random_channels, save_v73
 
 BATCH = random_channels(5, 4, 3)
@@ -29,7 +29,7 @@ def test_each_format_gives_the_samples_in_parts(tmp_path, name, channels):
 
 @pytest.mark.parametrize("name", WRITERS)
 def test_a_square_matrix_is_not_transposed(tmp_path, name):
-    WRITERS[name](tmp_path / name, BATCH[0, :3])
+    WRITERS[name](tmp_path / name, BATCH[:1, :3] if "cells" in name else BATCH[0, :3])
     np.testing.assert_array_equal(read(tmp_path / name), BATCH[:1, :3])
 
 
@@ -81,8 +81,8 @@ def test_the_pipelines_dataset_needs_no_flag(tmp_path):
         ((2, 5000, 7), "limit of 1,024 beams"),
         ((2, 300, 300), "256 users"),
         ((0, 7, 7), "is empty"),
-        ((7,), r"2 or 3 axes.*H \[7\]"),
-        ((2, 2, 7, 7), "2 or 3 axes"),
+        ((7,), r"2 or more axes.*H \[7\]"),
+        ((2, 2, 7, 7), "has 4 axes.*snks"),
     ],
 )
 def test_wrong_and_huge_shapes_are_refused_unread(tmp_path, shape, cause):
@@ -126,8 +126,8 @@ def test_csv_as_people_write_it(tmp_path, text):
         ("h_re,h_im\n0.5,0.1\n0.2,0.3", "part of a number"),
         ("gain (dB)\n-3,-20\n-20,-3", "says dB"),
         ("beam,user,h\n1,1,0.5\n2,1,0.1", "an entry a row"),
-        ("0.5,0.1\n0.2,0.3\n\n0.6,0.1\n0.2,0.4", "line 4: a CSV file holds one matrix"),
-        ("sample,a,b\n1,.5,.1\n1,.2,.3\n2,.6,.1\n2,.2,.4", "one matrix"),
+        ("0.5,0.1\n0.2,0.3\n\n0.6,0.1\n0.2,0.4", "line 4: this is a stack.*--beams"),
+        ("sample,a,b\n1,.5,.1\n1,.2,.3\n2,.6,.1\n2,.2,.4", "a stack of matrices"),
         ("(0.5,0.1) (0.2,0.1)\n(0.5,0.1) (0.2,0.3)", "not a number|no numbers"),
     ],
 )
@@ -141,12 +141,3 @@ def test_shuffled_user_columns_are_pointed_out(tmp_path):
     (tmp_path / "h.csv").write_text("user2,user1\n0.5,0.1\n0.2,0.3")
     with open_channels(tmp_path / "h.csv") as source:
         assert "user2, user1" in source.warnings[0]
-
-
-def test_noise_warning_follows_the_snr():
-    noise_w = 10**-11.83
-    raw = BATCH * noise_w**0.5
-    assert noise_warning(BATCH, 217.27, 1.0) is None
-    assert noise_warning(raw, 217.27, noise_w) is None
-    assert "not be divided by the noise" in noise_warning(raw, 217.27, 1.0)
-    assert "applied twice" in noise_warning(BATCH, 217.27, noise_w)
