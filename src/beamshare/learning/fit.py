@@ -3,12 +3,12 @@
 import logging
 import warnings
 from collections.abc import Callable, Iterator, Mapping
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import torch
 from pytorch_lightning import Callback, LightningModule, Trainer
-from pytorch_lightning.callbacks import ModelCheckpoint
 from pytorch_lightning.plugins.environments import LightningEnvironment
 from pytorch_lightning.plugins.io import TorchCheckpointIO
 
@@ -17,6 +17,8 @@ from beamshare.learning.batches import Batches
 from beamshare.learning.module import Batch, NetworkModule
 
 EpochLog = Callable[[Mapping[str, float], int], None]
+STEP_BATCHES = 32
+"""Batches in one of Lightning's steps."""
 
 
 def fit(
@@ -41,16 +43,17 @@ def fit(
         logging.getLogger(name).setLevel(logging.ERROR)
     # Networks this small gain nothing from threads, and results then repeat on any core count.
     torch.set_num_threads(1)
-    saver = ModelCheckpoint(checkpoint.parent, checkpoint.stem, enable_version_counter=False)
-    history = _History(log_epoch)
+    module.total_batches = epochs * len(batches)
+    history = _History(log_epoch, checkpoint)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="pytorch_lightning|lightning_fabric")
         trainer = Trainer(
             max_epochs=epochs,
-            callbacks=[history, saver],
+            callbacks=[history],
             # Left to itself, Lightning would take each task of a Slurm job for a device.
             plugins=[_AtomicCheckpoints(), LightningEnvironment()],
             logger=False,
+            enable_checkpointing=False,
             enable_progress_bar=False,
             enable_model_summary=False,
             use_distributed_sampler=False,
@@ -70,25 +73,27 @@ class _Loader:
         self.trainer = trainer
 
     def __len__(self) -> int:
-        return len(self.batches)
+        return -(-len(self.batches) // STEP_BATCHES)
 
-    def __iter__(self) -> Iterator[Batch]:
+    def __iter__(self) -> Iterator[list[Batch]]:
         trainer = self.trainer
-        yield from self.batches.epoch(
-            trainer.current_epoch, trainer.global_rank, trainer.world_size
-        )
+        epoch = self.batches.epoch(trainer.current_epoch, trainer.global_rank, trainer.world_size)
+        while step := list(islice(epoch, STEP_BATCHES)):
+            yield step
 
 
 class _History(Callback):
-    """Passes on each epoch's metrics, and keeps them in the checkpoint so that curves are whole."""
+    """Passes on each epoch's metrics, and saves a checkpoint with all of them so far."""
 
-    def __init__(self, log_epoch: EpochLog) -> None:
+    def __init__(self, log_epoch: EpochLog, checkpoint: Path) -> None:
+        self.checkpoint = checkpoint
         self.log_epoch = log_epoch
         self.epochs: list[dict[str, float]] = []
 
     def on_train_epoch_end(self, trainer: Trainer, module: LightningModule) -> None:
         assert isinstance(module, NetworkModule)
         self._add(module.close_epoch())
+        trainer.save_checkpoint(self.checkpoint, weights_only=False)
 
     def state_dict(self) -> dict[str, Any]:
         return {"epochs": self.epochs}

@@ -20,14 +20,17 @@ class NetworkModule(LightningModule):
 
     Attributes:
         conditions: a dataclass that JSON can hold, for the model's card.
+        total_batches: of all epochs, for the learning rate's schedule.
     """
 
     kind: str
     output_name: str
     conditions: Any = None
+    total_batches: int
 
     def __init__(self, network: nn.Module, learning_rate: float, weight_decay: float) -> None:
         super().__init__()
+        self.automatic_optimization = False
         self.network = network
         self.learning_rate = learning_rate
         self.weight_decay = weight_decay
@@ -48,10 +51,17 @@ class NetworkModule(LightningModule):
         """Example arguments of `forward`, and the names of their axes that may vary."""
         raise NotImplementedError
 
-    def training_step(self, batch: Batch, index: int) -> Tensor:
-        loss = self.loss(batch)
-        self._losses.append(loss.detach())  # Logging at each step would cost more than the step.
-        return loss
+    def training_step(self, batches: list[Batch], index: int) -> None:
+        """Learn from many batches: Lightning's work around a step costs as much as one batch."""
+        (optimiser,), schedule = self.trainer.optimizers, self.trainer.lr_scheduler_configs[0]
+        backward = self.manual_backward if self.trainer.world_size > 1 else Tensor.backward
+        for batch in batches:
+            loss = self.loss(batch)
+            optimiser.zero_grad()
+            backward(loss)
+            optimiser.step()
+            schedule.scheduler.step()
+            self._losses.append(loss.detach())
 
     def close_epoch(self) -> dict[str, float]:
         """The metrics of the epoch that has just ended."""
@@ -65,11 +75,10 @@ class NetworkModule(LightningModule):
         optimiser = torch.optim.AdamW(
             self.parameters(), self.learning_rate, weight_decay=self.weight_decay, fused=True
         )
-        steps = max(int(self.trainer.estimated_stepping_batches), 20)
         schedule = torch.optim.lr_scheduler.OneCycleLR(
-            optimiser, self.learning_rate, total_steps=steps, pct_start=0.15
+            optimiser, self.learning_rate, total_steps=max(self.total_batches, 20), pct_start=0.15
         )
-        return {"optimizer": optimiser, "lr_scheduler": {"scheduler": schedule, "interval": "step"}}
+        return [optimiser], [schedule]
 
 
 class AllocatorModule(NetworkModule):
