@@ -12,7 +12,7 @@ from beamshare.solvers.greedy import admit_greedily
 from beamshare.solvers.guard import guard_powers
 from beamshare.solvers.solution import Solution
 from beamshare.stages.generate import generate
-from beamshare.stages.scoring.methods import EVERY_METHOD, model_file
+from beamshare.stages.scoring.methods import every_method, model_file
 from beamshare.workspace.engine import Engine
 from beamshare.workspace.folder import Workspace
 
@@ -55,7 +55,9 @@ def make_folder(root, cases=ONE_CASE, **changes):
         if study.settings.cases:
             generate(study, Engine(1000))
     for case in cases:
-        for file in filter(None, (model_file(workspace, name, case) for name in EVERY_METHOD)):
+        for file in filter(
+            None, (model_file(workspace, name, case) for name in every_method(workspace))
+        ):
             file.parent.mkdir(parents=True, exist_ok=True)
             file.write_text(file.parent.name)
     return workspace

@@ -8,7 +8,8 @@ import pytest
 
 from beamshare import InputError, allocate
 from beamshare.evaluation.tables import distinct, select
-from beamshare.stages.evaluate import describe, evaluate
+from beamshare.stages.evaluate import evaluate
+from beamshare.stages.scoring.conditions import describe
 from beamshare.stages.scoring.held_out import HeldOutSet
 from beamshare.workspace.engine import Engine, open_engine
 from tests.stages.folders import make_folder, untracked

@@ -17,7 +17,7 @@ Scores = dict[str, Array]
 """One [S] array for each metric."""
 
 BUDGET_TOLERANCE = 1e-9
-"""The share of the budget by which the powers may exceed it through rounding."""
+"""The share by which rounding may take the powers over the budget, or a feed over its limit."""
 
 
 def compare_methods(
@@ -67,9 +67,12 @@ def objective(count: Array, sum_rate_mbps: Array, sumopt_mbps: Array, users: int
 
 
 def breaks_promise(problem: Problem, result: Allocation) -> Mask:
-    """[S] whether the powers are invalid or over budget, or an admitted user is under demand."""
+    """[S] whether the powers are invalid or over a limit, or an admitted user is under demand."""
     budget_w = problem.link.max_power_w * (1.0 + BUDGET_TOLERANCE)
     valid = (result.power_w >= 0).all(axis=1) & (result.power_w.sum(axis=1) <= budget_w)
+    if problem.feed_limits_w is not None:
+        limits_w = problem.feed_limits_w * (1.0 + BUDGET_TOLERANCE)
+        valid &= (result.feed_power_w <= limits_w).all(axis=1)
     short = result.admitted & ~is_satisfied(result.rate_mbps, problem.demand_mbps)
     return ~valid | short.any(axis=1)
 

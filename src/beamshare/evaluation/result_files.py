@@ -4,6 +4,8 @@ import csv
 import io
 import json
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -27,7 +29,7 @@ UNITS = {
     "_ci95": "half-width of the 95 % interval of the column before it, in its unit",
     "_p99": "99th percentile of the column so named, in its unit",
 }
-_TEXT_COLUMNS = ("precoder", "method")
+_TEXT_COLUMNS = ("precoder", "method", "reality", "handling")
 
 
 def csv_text(rows: Table) -> str:
@@ -63,25 +65,59 @@ def write_scaling(reports: Path, rows: Table) -> None:
 
 
 def read_results(reports: Path) -> Results:
-    """Read what both stages wrote."""
-    try:
-        manifest = json.loads(_read(reports / "data" / "manifest.json"))
-        _check_version(reports / "data", manifest["format_version"])
-        setup = Setup(**manifest["setup"])
-        cases = {name: CaseFacts(**facts) for name, facts in manifest["setup"]["cases"].items()}
-        tables = {name: _read_csv(reports / "data" / f"{name}.csv") for name in manifest["tables"]}
-        tables["scaling"] = _read_csv(reports / "scaling.csv")
-        _check_version(reports / "scaling.csv", tables["scaling"][0]["format_version"])
-        metrics, timing = (json.loads(_read(reports / f"{n}.json")) for n in ("metrics", "timing"))
+    """Read what evaluate and scaling wrote."""
+    results = read_evaluation(reports)
+    with undamaged(reports):
+        scaling = _read_csv(reports / "scaling.csv")
+        _check_version(reports / "scaling.csv", scaling[0]["format_version"])
+    return replace(results, tables=results.tables | {"scaling": scaling})
+
+
+def read_evaluation(reports: Path) -> Results:
+    """Read what evaluate wrote."""
+    with undamaged(reports):
+        stored, tables = read_studies(reports / "data")
+        cases = {name: CaseFacts(**facts) for name, facts in stored["cases"].items()}
+        metrics, timing = read_json(reports / "metrics.json"), read_json(reports / "timing.json")
         if not metrics.keys() == timing.keys() == cases.keys():
             raise ValueError("their cases differ")
+        return Results(Setup(**stored | {"cases": cases}), metrics, timing, tables)
+
+
+def read_studies(folder: Path) -> tuple[dict[str, Any], dict[str, Table]]:
+    """The setup in a folder's manifest.json, and the tables that it lists."""
+    manifest = read_json(folder / "manifest.json")
+    _check_version(folder, manifest["format_version"])
+    return manifest["setup"], {
+        name: _read_csv(folder / f"{name}.csv") for name in manifest["tables"]
+    }
+
+
+def read_json(path: Path) -> Any:
+    return json.loads(_read(path))
+
+
+def _read_csv(path: Path) -> Table:
+    return [
+        {
+            name: cell if name in _TEXT_COLUMNS else float(cell) if cell else None
+            for name, cell in row.items()
+        }
+        for row in csv.DictReader(io.StringIO(_read(path)))
+    ]
+
+
+@contextmanager
+def undamaged(reports: Path) -> Iterator[None]:
+    """Turn whatever a damaged file raises in its reader into one clear error."""
+    try:
+        yield
     except InputError:
         raise
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         raise InputError(
             f"the files in {reports} are damaged ({error}); `dvc repro` makes them again"
         ) from None
-    return Results(replace(setup, cases=cases), metrics, timing, tables)
 
 
 def _check_version(path: Path, version: float) -> None:
@@ -93,16 +129,6 @@ def _read(path: Path) -> str:
     if not path.exists():
         raise InputError(f"{path} does not exist; `dvc repro` makes it")
     return path.read_text(encoding="utf-8")
-
-
-def _read_csv(path: Path) -> Table:
-    return [
-        {
-            name: cell if name in _TEXT_COLUMNS else float(cell) if cell else None
-            for name, cell in row.items()
-        }
-        for row in csv.DictReader(io.StringIO(_read(path)))
-    ]
 
 
 def _cell(value: object) -> object:

@@ -1,5 +1,6 @@
 """Everything that was measured, as the report reads it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from beamshare.arrays import Array
@@ -32,6 +33,12 @@ class Setup:
         clear_sky: whether the test set has no rain or cloud.
         label_method: the solver whose powers the MLPs learned.
         left_out: for each table that is missing or incomplete, the reason.
+        own_models: the user's networks among the methods.
+        max_feed_power_w, modcods, margin_db: the link's, with a table of modes by name.
+        channel_file, pattern: the user's channels, or the user's beam pattern, if any.
+        warnings: from reading the user's files.
+        repeated_share: of the test samples, those that nearly repeat a training sample.
+        blocked_users: how many of the test set's users have an all-zero channel.
     """
 
     samples: int
@@ -47,6 +54,15 @@ class Setup:
     machine: str
     data_hash: str
     left_out: dict[str, str] = field(default_factory=dict)
+    own_models: list[str] = field(default_factory=list)
+    max_feed_power_w: float | Sequence[float] | None = None
+    modcods: str | None = None
+    margin_db: float | Sequence[float] = 0.0
+    channel_file: str | None = None
+    pattern: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    repeated_share: float | None = None
+    blocked_users: int = 0
 
 
 @dataclass(frozen=True)
@@ -62,10 +78,14 @@ class Results:
         """A study's rows; none if it was left out."""
         return self.tables.get(name, [])
 
+    def row(self, case: str, method: str) -> Row:
+        """A method's metrics and times in a case."""
+        return self.metrics[case][method] | self.timing[case][method]
+
     def case_rows(self) -> Table:
         """One row for each case and method, with its metrics and times."""
         return [
-            {"case": case, "method": method} | values | self.timing[case][method]
+            {"case": case, "method": method} | self.row(case, method)
             for case, methods in self.metrics.items()
-            for method, values in methods.items()
+            for method in methods
         ]

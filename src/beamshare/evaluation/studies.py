@@ -10,7 +10,7 @@ from beamshare.evaluation.metrics import Methods, score
 from beamshare.evaluation.statistics import summarise
 from beamshare.evaluation.tables import Table, from_columns
 from beamshare.link.problem import Problem
-from beamshare.link.rates import is_satisfied, rates_mbps
+from beamshare.link.rates import measure
 from beamshare.solvers.general import trace_general
 from beamshare.solvers.pareto import pareto_front
 from beamshare.solvers.solution import SolverOptions
@@ -42,16 +42,21 @@ def telling_sample(problem: Problem, options: SolverOptions) -> int:
 
 
 def snapshot(problem: Problem, methods: Methods, options: SolverOptions) -> Table:
-    """Each user's effective gain over noise, power and rate in the problem's first sample."""
-    own_gains = np.maximum(np.diagonal(problem.gains[0]), np.finfo(float).tiny)
+    """Each user's effective gain over noise, power and rate in the problem's first sample.
+
+    A blocked user has no gain.
+    """
+    gain_db = 10.0 * np.log10(np.diagonal(problem.gains[0]))
+    if problem.blocked is not None:
+        gain_db[problem.blocked[0]] = np.nan
     rows: Table = []
     for name, method in methods.items():
         result = solve(problem, method, options)
         rows += from_columns(
             {
                 "method": name,
-                "user": np.arange(1, len(own_gains) + 1),
-                "gain_db": 10.0 * np.log10(own_gains),
+                "user": np.arange(1, len(gain_db) + 1),
+                "gain_db": gain_db,
                 "demand_mbps": problem.demand_mbps[0],
                 "power_w": result.power_w[0],
                 "rate_mbps": result.rate_mbps[0],
@@ -77,9 +82,9 @@ def weighted_front(
     for weight in sorted({*FRONT_WEIGHTS.tolist(), *rate_weights}):
         best = np.nanargmax(weight * front_mbps + (1.0 - weight) * counts, axis=1)
         chosen_w = power_w[np.arange(len(best)), best]
-        rate_mbps = rates_mbps(problem.gains, chosen_w, problem.link.bandwidth_mhz)
+        rate_mbps, satisfied = measure(problem, chosen_w)
         point = {
-            "satisfaction_pct": 100.0 * is_satisfied(rate_mbps, problem.demand_mbps).mean(axis=1),
+            "satisfaction_pct": 100.0 * satisfied.mean(axis=1),
             "sum_rate_mbps": rate_mbps.sum(axis=1),
         }
         rows.append(

@@ -1,7 +1,7 @@
 """Run times through the public `allocate`, so that checks and precoding are included."""
 
 import platform
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from time import perf_counter
 
@@ -11,6 +11,7 @@ import numpy as np
 from beamshare.allocation import allocate
 from beamshare.evaluation.metrics import Methods
 from beamshare.evaluation.tables import Row
+from beamshare.link.margins import MarginModel
 from beamshare.link.problem import Problem
 from beamshare.solvers.solution import SolverOptions
 
@@ -27,10 +28,12 @@ def time_methods(
     options: SolverOptions,
     calls: int,
     clock: Callable[[], float] = perf_counter,
+    margin_models: Mapping[str, MarginModel] | None = None,
 ) -> dict[str, Row]:
     """Microseconds a sample, for `calls` single samples and for all of them as one batch.
 
     The methods take turns in rounds, so that a spell of load on the machine falls on them alike.
+    A method that has an entry in `margin_models` runs with it.
 
     Returns:
         For each method `call_us` and `call_p99_us`, the median and 99th percentile of the single
@@ -40,8 +43,9 @@ def time_methods(
 
     def seconds(name: str, rows: int | slice) -> float:
         channels, demand_mbps = problem.channels[rows], problem.demand_mbps[rows]
+        margin_model = (margin_models or {}).get(name)
         start = clock()
-        allocate(channels, demand_mbps, methods[name], **settings)
+        allocate(channels, demand_mbps, methods[name], margin_model=margin_model, **settings)
         return clock() - start
 
     single_s: dict[str, list[float]] = {name: [] for name in methods}

@@ -1,5 +1,6 @@
 """The report stage: the page and its figures, from the files of evaluate and scaling alone."""
 
+import argparse
 import json
 from pathlib import Path
 
@@ -12,8 +13,17 @@ from beamshare.report.figures.headline import headline_chart
 from beamshare.report.figures.vega import curves_template
 from beamshare.report.page import render_page
 from beamshare.report.recommendation import recommend
+from beamshare.report.terminal import print_summary
 from beamshare.tracking.runs import Tracker
 from beamshare.workspace.progress import progress
+
+
+def main(root: Path, arguments: list[str]) -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--table", action="store_true", help="only print the table")
+    if not parser.parse_args(arguments).table:
+        report(root)
+    print_summary(root)
 
 
 def report(root: Path) -> None:

@@ -40,7 +40,8 @@ def map_chart(name: str, title: str, coverage: Table, users: Table) -> Chart:
 def gains_chart(name: str, title: str, snapshot: Table) -> Chart:
     """Each user's effective gain under each precoder."""
     rows = keep(select(snapshot, method=snapshot[0]["method"]), "precoder", "user", "gain_db")
-    precoders = distinct(rows, "precoder")
+    precoders, users = distinct(rows, "precoder"), len(distinct(rows, "user"))
+    rows = [row for row in rows if row["gain_db"] is not None]  # A blocked user has no bar.
 
     def draw(figure: Figure) -> None:
         greys = [str(shade) for shade in np.linspace(0.25, 0.75, len(precoders))]
@@ -49,13 +50,13 @@ def gains_chart(name: str, title: str, snapshot: Table) -> Chart:
             for precoder, grey in zip(precoders, greys, strict=True)
         ]
         (axes,) = lay_out(figure, title, "User", ["Effective gain over noise (dB/W)"], legend)
-        floor_db = 5.0 * np.floor(column(rows, "gain_db").min() / 5.0 - 0.5)
+        floor_db = 5.0 * np.floor(min((row["gain_db"] for row in rows), default=0.0) / 5.0 - 0.5)
         for place, (precoder, grey) in enumerate(zip(precoders, greys, strict=True)):
             own = select(rows, precoder=precoder)
             x = column(own, "user") + _offset(place, len(precoders))
             height_db = column(own, "gain_db") - floor_db
             axes.bar(x, height_db, 0.8 / len(precoders), bottom=floor_db, color=grey)
-        _label_users(axes, len(own))
+        _label_users(axes, users)
 
     return Chart(name, title, rows, draw)
 

@@ -35,7 +35,9 @@ class FigureData:
         with progress("details", 3) as advance:
             self._snapshot()
             advance(1)
-            self._distributions("distributions", self._test, (*DISTRIBUTION_METHODS, "graph"))
+            own_models = self._test.workspace.settings.own_models
+            names = (*DISTRIBUTION_METHODS, "graph", *own_models)
+            self._distributions("distributions", self._test, names)
             advance(1)
             self._congestion()
             advance(1)

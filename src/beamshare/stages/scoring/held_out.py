@@ -1,6 +1,6 @@
 """A test set, scored block by block through the engine."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -32,7 +32,7 @@ class HeldOutSet:
         return channel_shape(self.workspace.channels("test"))
 
     def link(self, precoder: str) -> Link:
-        return self.workspace.link(precoder, self.shape[2])
+        return self.workspace.link(precoder, self.shape[2], self.shape[1])
 
     def demand_mbps(self, case: str) -> Array:
         return self.workspace.demand_mbps(case, self.shape[2])
@@ -41,6 +41,14 @@ class HeldOutSet:
         """Rows of `channels`, `lat_deg` or `lon_deg`."""
         with open_dataset(self.workspace.channels("test"), "channels") as file:
             return file[name][rows]
+
+    def blocks(self) -> Iterator[tuple[int, Channels]]:
+        """Each block's first row, and its channels."""
+        samples, beams, users = self.shape
+        step = max(1, BLOCK_ENTRIES // (beams * users))
+        with open_dataset(self.workspace.channels("test"), "channels") as file:
+            for start in range(0, samples, step):
+                yield start, file["channels"][start : start + step]
 
     def problem(self, rows: slice, precoder: str, demand_mbps: Array | float) -> Problem:
         """Some rows, held in memory at once."""
@@ -56,17 +64,13 @@ class HeldOutSet:
         advance: Callable[[int], None],
     ) -> dict[str, Row]:
         """Each method's metrics over every sample. `advance` is told of each block's samples."""
-        samples, beams, users = self.shape
-        step = max(1, BLOCK_ENTRIES // (beams * users))
-        starts = range(0, samples, step)
-        options = self.workspace.settings.solver
+        samples, options = self.shape[0], self.workspace.settings.solver
         task = partial(_score, self._name, demand_mbps, self.link(precoder), methods, options)
-        blocks = ((start, self.read("channels", slice(start, start + step))) for start in starts)
         tallies = {name: Tally(samples) for name in methods}
-        for start, scores in zip(starts, engine.map(task, blocks), strict=True):
+        for scores in engine.map(task, self.blocks()):
             for name, tally in tallies.items():
                 tally.add(scores[name])
-            advance(min(step, samples - start))
+            advance(len(scores[name]["jain"]))
         return {name: tally.summary() for name, tally in tallies.items()}
 
     @property

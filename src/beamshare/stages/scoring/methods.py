@@ -8,33 +8,30 @@ from beamshare.solvers.solution import Allocator
 from beamshare.solvers.table import SOLVERS
 from beamshare.workspace.folder import Workspace
 
-# For each network's method: the model, and whether its powers go through the guard.
-_NETWORKS = {
-    "mlp": ("mlp", False),
-    "tuned": ("tuned", False),
-    "mlp_guarded": ("mlp", True),
-    "graph": ("graph", True),
-}
-EVERY_METHOD = (*SOLVERS, *_NETWORKS)
 CASE_FREE_METHODS = (*SOLVERS, "graph")
 """The methods that hold for any precoder, demand and size."""
 
 
+def every_method(workspace: Workspace) -> tuple[str, ...]:
+    """The methods of a case, with the user's own networks last."""
+    return (*SOLVERS, "mlp", "tuned", "mlp_guarded", "graph", *workspace.settings.own_models)
+
+
 def model_file(workspace: Workspace, method: str, case: str | None) -> Path | None:
     """The ONNX file behind a method; None for a solver."""
-    if method not in _NETWORKS:
+    if method in SOLVERS:
         return None
-    model = _NETWORKS[method][0]
+    model = "mlp" if method == "mlp_guarded" else method
     return workspace.model(model, None if model == "graph" else case) / "model.onnx"
 
 
 def load_methods(
     workspace: Workspace, names: Iterable[str], case: str | None = None
 ) -> dict[str, str | Allocator]:
-    """Solvers by name and networks loaded; the MLPs are those of `case`."""
+    """Solvers by name and networks loaded; all but `graph` are those of `case`."""
     files = {name: model_file(workspace, name, case) for name in names}
     return {
-        name: name if file is None else load_model(file, guard=_NETWORKS[name][1])
+        name: name if file is None else load_model(file, guard=name == "mlp_guarded")
         for name, file in files.items()
     }
 
