@@ -1,4 +1,7 @@
+import tomllib
+
 import pytest
+from packaging.requirements import Requirement
 
 from beamshare.errors import InputError
 from beamshare.stages.check import check
@@ -78,3 +81,11 @@ def test_a_case_takes_its_demands_from_a_file(tmp_path):
     small_workspace(tmp_path, {"cases.rzf_250.demand_mbps": "inputs/demands.csv"})
     (tmp_path / "inputs/demands.csv").write_text("user,demand\nA,100\nB,0\nC,350.5\n")
     assert Workspace.open(tmp_path).demand_mbps("rzf_250", 3).tolist() == [100, 0, 350.5]
+
+
+@pytest.mark.parametrize("version", ["2.0", "2.10.0"])
+def test_no_install_gets_a_pydantic_that_misreads_the_settings(version):
+    project = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())["project"]
+    needs = map(Requirement, project["optional-dependencies"]["train"])
+    (pydantic,) = [need for need in needs if need.name == "pydantic"]
+    assert version not in pydantic.specifier
