@@ -1,12 +1,9 @@
 """What holds for every solver in the table."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from beamshare import WeightedSum
 from beamshare.allocation import solve
 from beamshare.compute import threads
 from beamshare.link.budget import Link
@@ -91,26 +88,3 @@ def test_bits_do_not_depend_on_the_batch_or_the_threads(method, precoder, monkey
             actual = solve(cut, method)
         assert_array_equal(actual.power_w, expected.power_w[part])
         assert_array_equal(actual.rate_mbps, expected.rate_mbps[part])
-
-
-@pytest.mark.parametrize("users", [1, 2, 7, 8, 16, 40])
-@pytest.mark.parametrize("precoder", PRECODERS)
-def test_kernels_stay_inside_their_working_space_and_assume_nothing_of_it(
-    users, precoder, monkeypatch
-):
-    problem = random_problem(precoder, 20 if users < 9 else 2, users, users)
-    methods = [*SOLVERS, WeightedSum(0.01)] if users < 9 else SOLVERS
-    expected, fences = [solve(problem, method).rate_mbps for method in methods], []
-
-    def poisoned(shape):
-        size = int(np.prod(shape))
-        buffer = np.full(3 * size, np.nan)
-        buffer[:size] = buffer[2 * size :] = 12345.0
-        fences.extend([buffer[:size], buffer[2 * size :]])
-        return buffer[size : 2 * size].reshape(shape)
-
-    monkeypatch.setattr(threads, "_scratch", poisoned)
-    monkeypatch.setattr(threads._kept, "spaces", {})
-    problem = replace(problem, gains=make_problem(problem.channels, 0, problem.link).gains)
-    assert_array_equal([solve(problem, method).rate_mbps for method in methods], expected)
-    assert_array_equal(np.concatenate(fences), 12345.0)

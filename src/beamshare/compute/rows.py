@@ -1,14 +1,17 @@
-"""Vector operations on rows of working space.
+"""Vector operations on rows: arrays whose length is a whole number of lanes.
 
-A solver's working space is one matrix whose rows hold a value for each user and at least one more,
-padded to a whole number of lanes. A routine takes the rows that it needs from the top of the
-`work` that it is given, and passes the rest on. It assumes nothing of what they held. A set of
-users is a row of ones and zeros.
+An operation covers the length of its first argument. The others may be longer.
 """
 
 from beamshare.arrays import Array
 from beamshare.compute.compiled import inlined
 from beamshare.compute.lanes import LANES, lane_sum, load, spread, store
+
+
+@inlined
+def padded(length: int) -> int:
+    """The length of the shortest row that holds so many values."""
+    return (length + LANES - 1) // LANES * LANES
 
 
 @inlined

@@ -12,7 +12,6 @@ from contextvars import ContextVar
 from typing import Any
 
 import numba
-import numpy as np
 
 from beamshare.compute.lanes import LANES
 from beamshare.compute.scratch import call_with_scratch
@@ -40,11 +39,7 @@ def thread_count() -> int:
 
 
 def run_batch(
-    kernel: Callable[..., Any],
-    samples: int,
-    sample_ns: int,
-    arguments: tuple[Any, ...],
-    old: Any = None,
+    kernel: Callable[..., Any], samples: int, sample_ns: int, arguments: tuple[Any, ...]
 ) -> Any:
     """Call `kernel(start, stop, scratch, *arguments)` on ranges that cover the batch.
 
@@ -53,14 +48,10 @@ def run_batch(
         samples: the size of the batch.
         sample_ns: a rough time for one sample. It only decides how the batch is cut.
         arguments: passed on.
-        old: the arguments, when `arguments` is a shape of working space.
 
     Returns:
         Something true if any call did.
     """
-    if old is not None:
-        shape, inner = arguments, kernel
-        kernel, arguments = lambda a, b, _, *rest: inner(a, b, np.empty(shape), *rest), old
     if samples == 1 or samples * sample_ns < 2 * _SHORTEST_CHUNK_NS:
         return call_with_scratch(kernel, 0, samples, arguments)
     return _run_chunks(kernel, samples, sample_ns, arguments)

@@ -8,21 +8,15 @@ import math
 
 import numpy as np
 
-from beamshare.arrays import Array, Indices, Mask
-from beamshare.compute.compiled import kernel, routine
+from beamshare.arrays import Array, Indices
+from beamshare.compute.compiled import inlined, kernel, routine
 from beamshare.compute.rows import assign, fill, total
+from beamshare.compute.scratch import Scratch, take
 from beamshare.link.problem import Problem
 from beamshare.solvers.core.ascent import BETTER, maximise_rate
-from beamshare.solvers.core.batch import run_solver
-from beamshare.solvers.core.sample import (
-    Sample,
-    assess,
-    read_sample,
-    sample_space,
-    scratch_shape,
-    write_result,
-)
-from beamshare.solvers.core.tableau import admit_everyone, admit_set
+from beamshare.solvers.core.batch import Batch, Results, run_solver
+from beamshare.solvers.core.sample import Sample, assess, new_sample, read_sample, write_result
+from beamshare.solvers.core.tableau import admit_everyone, admit_set, tableau_shape
 from beamshare.solvers.solution import Solution, SolverOptions
 
 _MOST_RETURNS = 100
@@ -45,18 +39,25 @@ def trace_general(problem: Problem) -> tuple[Indices, Array]:
 def _run(problem: Problem, iterations: int) -> tuple[Solution, Indices, Array]:
     samples, users = problem.demand_mbps.shape
     counts, nats = np.empty((samples, iterations), np.int64), np.empty((samples, iterations))
-    solution = run_solver(_solve, problem, 100 * users**2, scratch_shape(problem), counts, nats)
+    solution = run_solver(_solve, problem, 100 * users**2, counts, nats)
     return solution, counts, nats
 
 
-@routine
-def algorithm_1(sample: Sample, power: Array, members: Array, trace: Array, work: Array) -> int:
-    """Write the powers and the satisfied set, and return the number of iterations.
+@inlined
+def trace_shape(sample: Sample) -> tuple[int, int]:
+    """What to `take` for a trace: each iteration's count, and its sum rate in nats."""
+    return sample.users + 2, 2
 
-    Row n of `trace`, which has K + 2 rows, takes iteration n's count and sum rate in nats.
-    """
+
+@routine
+def algorithm_1(
+    sample: Sample, power: Array, members: Array, trace: Array, scratch: Scratch
+) -> int:
+    """Write the powers, the satisfied set and the trace, and return the number of iterations."""
     users = sample.users
-    pinned, joined, tableau, work = work[0], work[1], work[2 : users + 3], work[users + 3 :]
+    pinned, joined, tableau, scratch = take(
+        scratch, sample.width, sample.width, tableau_shape(sample)
+    )
     fill(pinned, 0.0)
     fill(joined, math.inf)  # The iteration that first satisfied each user.
     if not admit_everyone(sample, members, tableau):
@@ -64,8 +65,8 @@ def algorithm_1(sample: Sample, power: Array, members: Array, trace: Array, work
         fill(members, 0.0)
     n, warm, returns = 0, False, 0
     while True:
-        maximise_rate(sample, members, tableau, pinned, warm, power, work)
-        count, nats = assess(sample, power, members, work)
+        maximise_rate(sample, members, tableau, pinned, warm, power, scratch)
+        count, nats = assess(sample, power, members, scratch)
         # Each problem's feasible set lies within the last one's. So a higher rate shows that the
         # last was left on a lower peak, and it is solved again from here, as Theorem 2 assumes.
         warm = n > 0 and nats > trace[n - 1, 1] * BETTER and returns < _MOST_RETURNS
@@ -88,25 +89,12 @@ def algorithm_1(sample: Sample, power: Array, members: Array, trace: Array, work
 
 
 @kernel
-def _solve(
-    start: int,
-    stop: int,
-    work: Array,
-    gains: Array,
-    demand_mbps: Array,
-    budget_w: float,
-    bandwidth_mhz: float,
-    counts: Indices,
-    nats: Array,
-    power_w: Array,
-    admitted: Mask,
-) -> None:
-    users = gains.shape[1]
-    sample, work = sample_space(work, users, budget_w)
-    power, members, trace, work = work[0], work[1], work[2 : users + 4], work[users + 4 :]
-    for s in range(start, stop):
-        read_sample(sample, gains[s], demand_mbps[s], bandwidth_mhz)
-        last = algorithm_1(sample, power, members, trace, work) - 1
-        write_result(budget_w, power, members, power_w[s], admitted[s])
+def _solve(batch: Batch, scratch: Scratch, out: Results, counts: Indices, nats: Array) -> None:
+    sample, scratch = new_sample(batch, scratch)
+    power, members, trace, scratch = take(scratch, sample.width, sample.width, trace_shape(sample))
+    for s in range(batch.start, batch.stop):
+        read_sample(sample, batch, s)
+        last = algorithm_1(sample, power, members, trace, scratch) - 1
+        write_result(sample, power, members, out, s)
         for n in range(counts.shape[1]):
             counts[s, n], nats[s, n] = int(trace[min(n, last), 0]), trace[min(n, last), 1]

@@ -4,22 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beamshare.arrays import Array, Mask
+from beamshare.arrays import Array
 from beamshare.compute.compiled import kernel
 from beamshare.compute.rows import fill, read_row
+from beamshare.compute.scratch import Scratch, take
 from beamshare.errors import InputError
 from beamshare.link.arguments import check_number
 from beamshare.link.problem import Problem
 from beamshare.link.rates import measure
-from beamshare.solvers.core.batch import run_kernel
+from beamshare.solvers.core.batch import Batch, run_kernel
 from beamshare.solvers.core.multistart import try_sets
-from beamshare.solvers.core.sample import (
-    assess,
-    read_sample,
-    sample_space,
-    scratch_shape,
-    write_result,
-)
+from beamshare.solvers.core.sample import assess, new_sample, read_sample, write_power
 from beamshare.solvers.optimal import solve_optimal
 from beamshare.solvers.solution import Solution, SolverOptions
 
@@ -40,10 +35,8 @@ def pareto_front(problem: Problem, options: SolverOptions) -> tuple[Array, Array
             f"the Pareto front and the weighted sum take at most {MAX_USERS} users, not {users}"
         )
     last_w = solve_optimal(problem, options).power_w
-    power_w, unused = np.full((samples, users + 1, users), np.nan), np.empty(last_w.shape, np.bool_)
-    run_kernel(
-        _descend, problem, 5000 << users, scratch_shape(problem, deep=True), last_w, power_w, unused
-    )
+    power_w = np.full((samples, users + 1, users), np.nan)
+    run_kernel(_descend, problem, 5000 << users, last_w, power_w)
     rates = [measure(problem, power_w[:, m])[0].sum(axis=1) for m in range(users + 1)]
     return np.stack(rates, axis=1), power_w
 
@@ -73,26 +66,15 @@ class WeightedSum:
 
 
 @kernel
-def _descend(
-    start: int,
-    stop: int,
-    work: Array,
-    gains: Array,
-    demand_mbps: Array,
-    budget_w: float,
-    bandwidth_mhz: float,
-    last_w: Array,
-    power_w: Array,
-    unused: Mask,
-) -> None:
-    sample, work = sample_space(work, gains.shape[1], budget_w)
-    power, members, work = work[0], work[1], work[2:]
-    for s in range(start, stop):
-        read_sample(sample, gains[s], demand_mbps[s], bandwidth_mhz)
+def _descend(batch: Batch, scratch: Scratch, last_w: Array, power_w: Array) -> None:
+    sample, scratch = new_sample(batch, scratch)
+    power, members, scratch = take(scratch, sample.width, sample.width)
+    for s in range(batch.start, batch.stop):
+        read_sample(sample, batch, s)
         read_row(power, last_w[s])
-        most, best = assess(sample, power, members, work)
+        most, best = assess(sample, power, members, scratch)
         fill(members, 0.0)
         for size in range(most, -1, -1):
             if size < most:
-                best = try_sets(sample, size, members, _UNLIMITED, best, power, work)
-            write_result(budget_w, power, members, power_w[s, size], unused[s])
+                best = try_sets(sample, size, members, _UNLIMITED, best, power, scratch)
+            write_power(sample, power, power_w[s, size])

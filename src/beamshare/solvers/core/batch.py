@@ -1,18 +1,15 @@
-"""What all solvers' kernels share: how they are called, and the edges of demand and budget.
-
-Every kernel starts with the arguments `(start, stop, work, gains, demand_mbps, budget_w,
-bandwidth_mhz)`, and handles samples `start` to `stop`.
-"""
+"""What all solvers' kernels share: how they are called, and the edges of demand and budget."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from beamshare.arrays import Array, Mask
 from beamshare.compute.compiled import inlined
 from beamshare.compute.threads import run_batch
 from beamshare.link.problem import Problem
-from beamshare.link.rates import TOLERANCE, target_sinr
+from beamshare.link.shannon import TOLERANCE, target_sinr
 from beamshare.solvers.solution import Solution
 
 # A set that needs exactly the budget must not be lost to rounding, so it may overrun by this
@@ -26,32 +23,54 @@ _FLAG = np.dtype(np.bool_)
 _target_sinr = inlined(target_sinr)
 
 
+class Batch(NamedTuple):
+    """A problem, and the range of its samples that one call of a kernel handles.
+
+    The last two fields are None without feed limits. Code for feeds is then not compiled.
+    """
+
+    start: int
+    stop: int
+    gains: Array  # [S, K, K]
+    demand_mbps: Array  # [S, K], by Shannon's rates
+    budget_w: float
+    bandwidth_mhz: float
+    feed_shares: Any  # [S, N, K]
+    feed_limits_w: Any  # [N]
+
+
+class Results(NamedTuple):
+    """[S, K] each."""
+
+    power_w: Array
+    admitted: Mask
+
+
 def run_kernel(
     kernel: Callable[..., None],
     problem: Problem,
     sample_ns: int,
-    scratch_shape: tuple[int, int],
     *arguments: Any,
+    feeds: bool = True,
 ) -> None:
-    """Run a kernel over a problem, as `run_batch` does, with more `arguments` of its own."""
-    demand, link = problem.demand_mbps, problem.link
-    shared = (problem.gains, demand, link.max_power_w, link.bandwidth_mhz)
-    run_batch(kernel, len(demand), sample_ns, scratch_shape, shared + arguments)
+    """Run `kernel(batch, scratch, *arguments)` over a problem, with or without its feed limits."""
+    demand, link = problem.shannon_demand_mbps, problem.link
+    limits = (problem.feed_shares, problem.feed_limits_w) if feeds else (None, None)
+    fields = (problem.gains, demand, link.max_power_w, link.bandwidth_mhz)
+    run_batch(kernel, len(demand), sample_ns, fields + limits + arguments)
 
 
 def run_solver(
     kernel: Callable[..., None],
     problem: Problem,
     sample_ns: int,
-    scratch_shape: tuple[int, int],
     *arguments: Any,
+    feeds: bool = True,
 ) -> Solution:
-    """Like `run_kernel`, for a kernel whose last two arguments take the powers and the admitted."""
-    demand, link = problem.demand_mbps, problem.link
-    shape = demand.shape
+    """Like `run_kernel`, for `kernel(batch, scratch, results, *arguments)`."""
+    shape = problem.demand_mbps.shape
     power_w, admitted = np.empty(shape), np.empty(shape, _FLAG)
-    shared = (problem.gains, demand, link.max_power_w, link.bandwidth_mhz)
-    run_batch(kernel, shape[0], sample_ns, scratch_shape, shared + arguments + (power_w, admitted))
+    run_kernel(kernel, problem, sample_ns, power_w, admitted, *arguments, feeds=feeds)
     return Solution(power_w, admitted, np.zeros(shape[0], _FLAG))
 
 

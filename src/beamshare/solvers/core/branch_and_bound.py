@@ -11,38 +11,41 @@ from typing import NamedTuple
 from beamshare.arrays import Array
 from beamshare.compute.compiled import inlined, routine
 from beamshare.compute.rows import add, fill, insert_sorted
+from beamshare.compute.scratch import Scratch, take
 from beamshare.solvers.core.sample import Sample
-from beamshare.solvers.core.tableau import cost_w, headroom_w, start_tableau
+from beamshare.solvers.core.tableau import cost_w, headroom_w, start_tableau, tableau_shape
 
 
 class Tree(NamedTuple):
     """The path from the root to the current node."""
 
-    tableaus: Array  # K + 1 rows for each depth
+    tableaus: Array  # one for each depth
     ranked: Array  # a row for each depth: its candidates, cheapest first
     branch: Array  # for each depth, the rank of the candidate that is being tried
     last_branch: Array  # for each depth, the highest rank that the bound allows
 
 
 @inlined
-def tree_space(work: Array, users: int) -> tuple[Tree, Array]:
-    """Return room for a tree, and the rest of the working space."""
-    first, stop = users + 3, users + 3 + (users + 1) ** 2
-    return Tree(work[first:stop], work[2:first], work[0], work[1]), work[stop:]
+def new_tree(sample: Sample, scratch: Scratch) -> tuple[Tree, Scratch]:
+    """Return room for a tree, and the rest of the scratch space."""
+    depths, (rows, columns) = sample.users + 1, tableau_shape(sample)
+    tableaus, ranked, scratch = take(scratch, (depths, rows, columns), (depths, sample.users))
+    branch, last_branch, scratch = take(scratch, depths, depths)
+    return Tree(tableaus, ranked, branch, last_branch), scratch
 
 
 @routine
-def start_search(sample: Sample, size: int, tree: Tree, work: Array) -> None:
+def start_search(sample: Sample, size: int, tree: Tree, scratch: Scratch) -> None:
     """Put the tree at its root, depth 0."""
-    start_tableau(sample, tree.tableaus)
+    start_tableau(sample, tree.tableaus[0])
     for k in range(sample.users):
         tree.ranked[0, k] = k
-    _rank(sample, tree, 0, tree.ranked[0], sample.users, size, work[0])
+    _rank(sample, tree, 0, tree.ranked[0], sample.users, size, scratch)
 
 
 @routine
 def next_set(
-    sample: Sample, size: int, tree: Tree, depth: int, steps: int, members: Array, work: Array
+    sample: Sample, size: int, tree: Tree, depth: int, steps: int, members: Array, scratch: Scratch
 ) -> tuple[bool, int, int]:
     """Go on from `depth` for at most `steps` nodes, and write the next servable set of this size.
 
@@ -67,27 +70,33 @@ def next_set(
                 members[int(tree.ranked[level, int(tree.branch[level])])] = 1.0
             return True, depth, steps
         ranked, rank = tree.ranked[depth], int(tree.branch[depth])
-        parent = tree.tableaus[depth * (users + 1) :]
-        child, k = parent[users + 1 :], int(ranked[rank])
+        parent, child, k = tree.tableaus[depth], tree.tableaus[depth + 1], int(ranked[rank])
         inverse = 1.0 / (1.0 - parent[k, k])
         for place in range(rank + 1):  # Only the candidates' rows and the last are needed.
             j = int(ranked[place]) if place < rank else users
             add(child[j], parent[j], parent[j, k] * inverse, parent[k])
         depth += 1
-        _rank(sample, tree, depth, ranked, rank, size - depth, work[0])
+        _rank(sample, tree, depth, ranked, rank, size - depth, scratch)
     return False, depth, steps
 
 
 @routine
 def _rank(
-    sample: Sample, tree: Tree, depth: int, candidates: Array, count: int, needed: int, costs: Array
+    sample: Sample,
+    tree: Tree,
+    depth: int,
+    candidates: Array,
+    count: int,
+    needed: int,
+    scratch: Scratch,
 ) -> None:
     """Sort a node's candidates by cost, and find which can be the dearest of the `needed`."""
-    tableau, ranked = tree.tableaus[depth * (sample.users + 1) :], tree.ranked[depth]
+    costs, scratch = take(scratch, count)
+    tableau, ranked = tree.tableaus[depth], tree.ranked[depth]
     room, kept = max(headroom_w(sample, tableau), 0.0), 0
     for index in range(count):
         user = candidates[index]
-        cost = cost_w(tableau, sample.users, int(user))
+        cost = cost_w(sample, tableau, int(user))
         if cost <= room:
             insert_sorted(costs, ranked, kept, cost, user)
             kept += 1

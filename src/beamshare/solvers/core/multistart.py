@@ -9,11 +9,13 @@ from beamshare.arrays import Array
 from beamshare.compute.compiled import inlined, routine
 from beamshare.compute.lanes import LANES, lane_sum, load, spread
 from beamshare.compute.rows import assign, combine, dot, fill
-from beamshare.solvers.core.ascent import BETTER, Terrain, climb, survey, terrain_space
-from beamshare.solvers.core.branch_and_bound import next_set, start_search, tree_space
+from beamshare.compute.scratch import Scratch, take
+from beamshare.solvers.core.ascent import BETTER, climb
+from beamshare.solvers.core.branch_and_bound import new_tree, next_set, start_search
 from beamshare.solvers.core.sample import Sample
 from beamshare.solvers.core.simplex import water_weights
-from beamshare.solvers.core.tableau import admit_set
+from beamshare.solvers.core.tableau import admit_set, tableau_shape
+from beamshare.solvers.core.terrain import Terrain, new_terrain, survey
 
 _NEAR_BOUND = 1.0 + 1e-4
 _RIVALRY = 0.5  # At 1 the sum rate is convex along the edge between two users.
@@ -22,34 +24,33 @@ _CLIMB_STEPS = 5  # For each user: a climb takes about as long as this many node
 
 @routine
 def try_set(
-    sample: Sample, members: Array, steps: int, best: float, power: Array, work: Array
+    sample: Sample, members: Array, steps: int, best: float, power: Array, scratch: Scratch
 ) -> tuple[float, int]:
     """Replace `power` if a set's simplex holds a sum rate above `best`, in nats.
 
     Returns the better of the two sum rates, and the steps left. The first climb is never skipped
     for want of steps.
     """
-    users = sample.users
-    terrain, work = terrain_space(work, users)
-    nobody, weights, rivals = work[0], work[1], work[2]
-    tableau, work = work[3 : users + 4], work[users + 4 :]
+    users, row = sample.users, sample.width
+    terrain, scratch = new_terrain(sample, scratch)
+    nobody, weights, rivals, tableau, scratch = take(scratch, row, row, row, tableau_shape(sample))
     steps -= users
     if not admit_set(sample, members, tableau):
         return best, steps
     fill(nobody, 0.0)
-    bound = water_weights(sample, members, tableau, nobody, weights, work)
+    bound = water_weights(sample, members, tableau, nobody, weights, scratch)
     if bound <= best * BETTER:
         return best, steps
     survey(sample, members, tableau, terrain)
-    nats, from_vertices = climb(terrain, nobody, weights, work), True
+    nats, from_vertices = climb(terrain, nobody, weights, scratch), True
     steps -= _CLIMB_STEPS * users
     while bound > max(best, nats) * _NEAR_BOUND:
         # A round runs whole or not at all, so that the users' order does not matter.
-        cost = 2 * _find_rivals(terrain, weights, rivals, work) * _CLIMB_STEPS * users
+        cost = 2 * _find_rivals(terrain, weights, rivals, scratch) * _CLIMB_STEPS * users
         if not 0 < cost <= steps:
             break
         steps -= cost
-        before, nats = nats, _restart(terrain, rivals, from_vertices, nats, weights, work)
+        before, nats = nats, _restart(terrain, rivals, from_vertices, nats, weights, scratch)
         if nats <= before * _NEAR_BOUND:
             break
         from_vertices = False
@@ -61,29 +62,29 @@ def try_set(
 
 @routine
 def try_sets(
-    sample: Sample, size: int, tried: Array, steps: int, best: float, power: Array, work: Array
+    sample: Sample, size: int, tried: Array, steps: int, best: float, power: Array, scratch: Scratch
 ) -> float:
     """Like `try_set`, for each servable set of this size but `tried`, until the steps run out."""
-    tree, work = tree_space(work, sample.users)
-    members, work = work[0], work[1:]
-    start_search(sample, size, tree, work)
+    tree, scratch = new_tree(sample, scratch)
+    members, scratch = take(scratch, sample.width)
+    start_search(sample, size, tree, scratch)
     depth = 0
     while True:
-        found, depth, steps = next_set(sample, size, tree, depth, steps, members, work)
+        found, depth, steps = next_set(sample, size, tree, depth, steps, members, scratch)
         if not found:
             return best
         if size == 0 or dot(members, tried) < size:
-            best, steps = try_set(sample, members, steps, best, power, work)
+            best, steps = try_set(sample, members, steps, best, power, scratch)
 
 
 @inlined
-def _find_rivals(terrain: Terrain, weights: Array, rivals: Array, work: Array) -> int:
+def _find_rivals(terrain: Terrain, weights: Array, rivals: Array, scratch: Scratch) -> int:
     """Write each user's strongest rival, or -1, and return how many users have one.
 
     Rivalry is the convex part of the sum rate's curvature along an edge, over the concave part.
     """
-    users = len(terrain.power)
-    signal, noise, strongest = work[0], work[1], work[2]
+    users, row = len(terrain.power), len(weights)
+    signal, noise, strongest, scratch = take(scratch, row, row, row)
     combine(signal, 0.0, weights, terrain.signal)
     combine(noise, 0.0, weights, terrain.noise)
     fill(rivals, -1.0)
@@ -110,10 +111,15 @@ def _find_rivals(terrain: Terrain, weights: Array, rivals: Array, work: Array) -
 
 @inlined
 def _restart(
-    terrain: Terrain, rivals: Array, from_vertices: bool, nats: float, weights: Array, work: Array
+    terrain: Terrain,
+    rivals: Array,
+    from_vertices: bool,
+    nats: float,
+    weights: Array,
+    scratch: Scratch,
 ) -> float:
     """Climb from each start around a peak, keep the highest in `weights` and return its rate."""
-    nobody, peak, trial, work = work[0], work[1], work[2], work[3:]
+    nobody, peak, trial, scratch = take(scratch, len(weights), len(weights), len(weights))
     fill(nobody, 0.0)
     assign(peak, 1.0, weights)
     for start in range(2 * len(terrain.power)):
@@ -129,7 +135,7 @@ def _restart(
             trial[k] = 0.0
         else:
             continue
-        reached = climb(terrain, nobody, trial, work)
+        reached = climb(terrain, nobody, trial, scratch)
         if reached > nats * BETTER:
             assign(weights, 1.0, trial)
             nats = reached

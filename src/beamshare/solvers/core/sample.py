@@ -1,15 +1,20 @@
-"""One sample as the solvers on the simplex see it."""
+"""One sample as the solvers on the simplex see it.
+
+Its rows hold a value for each user and at least one more. A set of users is a row of ones and
+zeros.
+"""
 
 import math
 from typing import NamedTuple
 
-from beamshare.arrays import Array, Mask
-from beamshare.compute.compiled import inlined, routine
+from beamshare.arrays import Array
+from beamshare.compute.compiled import if_none, inlined, routine
 from beamshare.compute.lanes import LANES, load, store
-from beamshare.compute.rows import assign, combine, fill, total
-from beamshare.link.problem import Problem
-from beamshare.link.rates import TOLERANCE
-from beamshare.solvers.core.batch import ceiling_w, needed_sinr
+from beamshare.compute.rows import assign, combine, fill, padded, total
+from beamshare.compute.scratch import Scratch, take
+from beamshare.link.shannon import TOLERANCE
+from beamshare.solvers.core.batch import Batch, Results, ceiling_w, needed_sinr
+from beamshare.solvers.core.feeds import Feeds, fitting_factor, read_feeds
 
 # A SINR this near its target gives a rate that is satisfied, with tolerance to spare.
 _REACHED = 1.0 - TOLERANCE / 2
@@ -23,26 +28,30 @@ class Sample(NamedTuple):
     target: Array  # α
     budget_w: float
     users: int
-
-
-def scratch_shape(problem: Problem, deep: bool = False) -> tuple[int, int]:
-    """Room for the deepest chain of routines and, if `deep`, for a search tree too."""
-    users = problem.gains.shape[1]
-    return (users + 1) * (users + 16 if deep else 10) + 48, (users // LANES + 1) * LANES
+    width: int  # of a row of users
+    feed_width: int  # of a row of feeds; 0 without limits
+    feeds: Feeds | None
 
 
 @inlined
-def sample_space(work: Array, users: int, budget_w: float) -> tuple[Sample, Array]:
-    """Return an empty sample, and the rest of the working space."""
-    fill(work[0], 1.0)
-    for row in range(1, users + 2):
-        fill(work[row], 0.0)
-    return Sample(work[0], work[2 : users + 2], work[1], budget_w, users), work[users + 2 :]
+def new_sample(batch: Batch, scratch: Scratch) -> tuple[Sample, Scratch]:
+    """Return an empty sample, and the rest of the scratch space."""
+    users, limits = batch.gains.shape[1], batch.feed_limits_w
+    width, feed_width = padded(users + 1), padded(len(if_none(limits, (), limits)))
+    own, leak, target, scratch = take(scratch, width, (users, width), width)
+    shares, limit_w, scratch = take(scratch, (users, feed_width), feed_width)
+    fill(own, 1.0)
+    fill(target, 0.0)
+    for k in range(users):
+        fill(leak[k], 0.0)
+    feeds = if_none(limits, None, Feeds(shares, limit_w))
+    return Sample(own, leak, target, batch.budget_w, users, width, feed_width, feeds), scratch
 
 
-@routine
-def read_sample(sample: Sample, gains: Array, demand_mbps: Array, bandwidth_mhz: float) -> None:
-    """Fill a sample from [K, K] gains and [K] demands."""
+@inlined
+def read_sample(sample: Sample, batch: Batch, s: int) -> None:
+    """Fill the record from sample s."""
+    gains, demand_mbps = batch.gains[s], batch.demand_mbps[s]
     for k in range(sample.users):
         for other in range(sample.users):
             sample.leak[other, k] = gains[k, other]
@@ -50,18 +59,32 @@ def read_sample(sample: Sample, gains: Array, demand_mbps: Array, bandwidth_mhz:
         if k > 0 and demand_mbps[k] == demand_mbps[k - 1]:
             sample.target[k] = sample.target[k - 1]
         else:
-            sample.target[k] = needed_sinr(demand_mbps[k], bandwidth_mhz)
+            sample.target[k] = needed_sinr(demand_mbps[k], batch.bandwidth_mhz)
+    read_feeds(sample.feeds, batch, s)
 
 
-@routine
-def write_result(
-    budget_w: float, power: Array, members: Array, power_w: Array, admitted: Mask
-) -> None:
-    """Copy rows to [K] outputs, with the powers trimmed to the budget."""
-    ceiling, spent = ceiling_w(budget_w, len(power_w)), total(power)
-    factor = ceiling / spent if spent > ceiling else 1.0
-    for k in range(len(power_w)):
-        power_w[k], admitted[k] = factor * power[k], members[k] > 0.0
+@inlined
+def write_power(sample: Sample, power: Array, power_w: Array) -> None:
+    """Copy a row of powers to a [K] output, trimmed of any rounding above the limits."""
+    ceiling, spent = ceiling_w(sample.budget_w, sample.users), total(power)
+    factor = fitting_factor(sample.feeds, power, ceiling / spent if spent > ceiling else 1.0)
+    for k in range(sample.users):
+        power_w[k] = factor * power[k]
+
+
+@inlined
+def write_result(sample: Sample, power: Array, members: Array, out: Results, s: int) -> None:
+    """Write sample s's powers and its admitted set."""
+    write_power(sample, power, out.power_w[s])
+    for k in range(sample.users):
+        out.admitted[s, k] = members[k] > 0.0
+
+
+@inlined
+def scale_to_feeds(feeds: Feeds | None, budget_w: float, power: Array) -> None:
+    """Under feed limits, scale the powers up or down until they reach the first limit."""
+    if feeds is not None and total(power) > 0.0:
+        assign(power, fitting_factor(feeds, power, budget_w / total(power)), power)
 
 
 @routine
@@ -97,9 +120,9 @@ def sum_rate(sinr: Array, users: int) -> float:
 
 
 @routine
-def assess(sample: Sample, power: Array, satisfied: Array, work: Array) -> tuple[int, float]:
+def assess(sample: Sample, power: Array, satisfied: Array, scratch: Scratch) -> tuple[int, float]:
     """Mark the users that these powers satisfy. Return their count, and the sum rate in nats."""
-    sinr = work[0]
+    sinr, scratch = take(scratch, sample.width)
     find_sinr(sample, power, sinr)
     fill(satisfied, 0.0)
     count = 0

@@ -5,10 +5,9 @@ finished must come through the other lanes' remaining steps unchanged.
 """
 
 import math
-from functools import cache
 from typing import NamedTuple
 
-from beamshare.arrays import Array, Mask
+from beamshare.arrays import Array
 from beamshare.compute.compiled import inlined
 from beamshare.compute.lanes import (
     LANES,
@@ -20,7 +19,8 @@ from beamshare.compute.lanes import (
     store,
     store_across,
 )
-from beamshare.solvers.core.batch import ceiling_w, needed_sinr
+from beamshare.compute.scratch import Scratch, take
+from beamshare.solvers.core.batch import Batch, Results, ceiling_w, needed_sinr
 from beamshare.solvers.core.waterfill import water_fill
 
 
@@ -34,45 +34,37 @@ class Group(NamedTuple):
     spare: Array  # working space
 
 
-@cache
-def group_work(users: int) -> tuple[int, tuple[int, int]]:
-    """A sample's rough time in ns, and room for a group and two [K, K] matrices of lanes."""
-    return users * (users + 4), (users * (2 * users + 5), LANES)
+def group_ns(users: int) -> int:
+    """A rough time for one sample."""
+    return users * (users + 4)
 
 
 @inlined
-def group_space(work: Array, users: int) -> tuple[Group, Array]:
-    """Return room for a group, and the rest of the working space."""
-    alone, need, power = work[:users], work[users : 2 * users], work[2 * users : 3 * users]
-    held, spare = work[3 * users : 4 * users], work[4 * users : 5 * users]
-    return Group(alone, need, power, held, spare), work[5 * users :]
+def new_group(batch: Batch, scratch: Scratch) -> tuple[Group, Scratch]:
+    """Return room for a group, and the rest of the scratch space."""
+    rows = batch.gains.shape[1], LANES
+    alone, need, power, held, spare, scratch = take(scratch, rows, rows, rows, rows, rows)
+    return Group(alone, need, power, held, spare), scratch
 
 
 @inlined
-def read_group(group: Group, gains: Array, first: int, stop: int) -> None:
+def read_group(group: Group, batch: Batch, first: int) -> None:
     """Start a group at sample `first`, with no power given and nobody held."""
     for k in range(len(group.power)):
-        store(group.alone, (k, 0), 1.0 / load_across(gains, (first, k, k), stop))
+        store(group.alone, (k, 0), 1.0 / load_across(batch.gains, (first, k, k), batch.stop))
         store(group.power, (k, 0), 0.0)
         store(group.held, (k, 0), 0.0)
 
 
 @inlined
-def read_needs(
-    group: Group,
-    demand_mbps: Array,
-    first: int,
-    stop: int,
-    margin_mbps: float,
-    bandwidth_mhz: float,
-) -> None:
+def read_needs(group: Group, batch: Batch, first: int, margin_mbps: float) -> None:
     """Write each user's need for its demand plus a margin."""
     known, target = math.nan, 0.0
     for k in range(len(group.power)):
         for lane in range(LANES):
-            demand = demand_mbps[min(first + lane, stop - 1), k]
+            demand = batch.demand_mbps[min(first + lane, batch.stop - 1), k]
             if demand != known:
-                known, target = demand, needed_sinr(demand + margin_mbps, bandwidth_mhz)
+                known, target = demand, needed_sinr(demand + margin_mbps, batch.bandwidth_mhz)
             group.need[k, lane] = target * group.alone[k, lane]
 
 
@@ -100,19 +92,11 @@ def share_out(group: Group, budget_w: float, among_all: Lanes, equally: bool) ->
 
 
 @inlined
-def write_group(
-    group: Group,
-    budget_w: float,
-    promises: bool,
-    first: int,
-    stop: int,
-    power_w: Array,
-    admitted: Mask,
-) -> None:
+def write_group(group: Group, batch: Batch, first: int, promises: bool, out: Results) -> None:
     """Copy the powers out, within the budget. The held are admitted if the method `promises`."""
-    ceiling, spent = ceiling_w(budget_w, len(group.power)), sum_rows(group.power)
+    ceiling, spent = ceiling_w(batch.budget_w, len(group.power)), sum_rows(group.power)
     factor = if_greater(spent, ceiling, ceiling / spent, 1.0)
     for k in range(len(group.power)):
-        store_across(power_w, (first, k), stop, factor * load(group.power, (k, 0)))
+        store_across(out.power_w, (first, k), batch.stop, factor * load(group.power, (k, 0)))
         held = load(group.held, (k, 0)) if promises else spread(0.0)
-        store_across(admitted, (first, k), stop, held)
+        store_across(out.admitted, (first, k), batch.stop, held)

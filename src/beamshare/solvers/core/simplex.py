@@ -2,30 +2,32 @@
 
     p = p_min + (P − Σ p_min) · Σ_j w_j · M[:, j] / Σ_i M[i, j],    w ≥ 0, Σ w = 1.
 
-`tableau.py` defines M and p_min. This module moves between weights w and powers p.
+`tableau.py` defines M and p_min. This module moves between weights w and powers p. Under feed
+limits, weights give a direction from p_min, which is followed until the first limit.
 """
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from beamshare.arrays import Array, Mask
 from beamshare.compute.compiled import kernel, routine
-from beamshare.compute.lanes import spread, store
-from beamshare.compute.rows import add, assign, combine, fill, multiply
+from beamshare.compute.lanes import LANES, spread, store
+from beamshare.compute.rows import add, assign, combine, multiply, read_row
+from beamshare.compute.scratch import Scratch, take
 from beamshare.link.arguments import as_shape
 from beamshare.link.problem import Problem
-from beamshare.solvers.core.batch import run_solver
-from beamshare.solvers.core.sample import Sample, read_shares, scratch_shape, sum_rate, write_result
+from beamshare.solvers.core.batch import Batch, Results, run_solver
+from beamshare.solvers.core.feeds import read_feeds, retreat
+from beamshare.solvers.core.sample import Sample, new_sample, read_shares, sum_rate, write_power
 from beamshare.solvers.core.tableau import spare_w
 from beamshare.solvers.core.waterfill import water_fill
 from beamshare.solvers.solution import Solution
 
 
-@dataclass(frozen=True)
-class Simplex:
+class Simplex(NamedTuple):
     """A simplex for each sample.
 
     Attributes:
@@ -54,7 +56,6 @@ def simplex_solution(problem: Problem, simplex: Simplex, weights: ArrayLike) -> 
         _place,
         problem,
         50 + users * users,
-        scratch_shape(problem),
         as_shape("min_power_w", simplex.min_power_w, shape),
         as_shape("directions", simplex.directions, (samples, users, users)),
         as_shape("spare_w", simplex.spare_w, (samples,)),
@@ -77,20 +78,20 @@ def find_vertices(sample: Sample, members: Array, tableau: Array, vertices: Arra
 
 @routine
 def find_weights(
-    sample: Sample, members: Array, tableau: Array, power: Array, weights: Array, work: Array
+    sample: Sample, members: Array, tableau: Array, power: Array, weights: Array, scratch: Scratch
 ) -> None:
     """Weigh each user by its power beyond its need: exact for powers that lie on the simplex."""
-    surplus = work[0]
-    combine(surplus, 1.0, power, sample.leak)
+    noise, surplus, scratch = take(scratch, sample.width, sample.users)
+    combine(noise, 1.0, power, sample.leak)
     for k in range(sample.users):
-        need = members[k] * sample.target[k] * surplus[k] / sample.own[k]
+        need = members[k] * sample.target[k] * noise[k] / sample.own[k]
         surplus[k] = (power[k] - need) * tableau[k, sample.users]
-    read_shares(surplus[: sample.users], weights)
+    read_shares(surplus, weights)
 
 
 @routine
 def water_weights(
-    sample: Sample, members: Array, tableau: Array, pinned: Array, weights: Array, work: Array
+    sample: Sample, members: Array, tableau: Array, pinned: Array, weights: Array, scratch: Scratch
 ) -> float:
     """Weigh the users not `pinned` by water-filling above p_min, with interference held at p_min's.
 
@@ -98,8 +99,8 @@ def water_weights(
     bounds the sum rate on the simplex, and without interference these weights reach it.
     """
     users = sample.users
-    least, noise, extra = work[0], work[1], work[2]
-    floors, filled = work[3 : users + 3], work[users + 3 :]
+    least, noise, extra, scratch = take(scratch, sample.width, sample.width, users)
+    floors, filled, scratch = take(scratch, (users, LANES), (users, LANES))
     multiply(least, members, tableau[users])
     combine(noise, 1.0, least, sample.leak)
     for k in range(users):
@@ -109,7 +110,7 @@ def water_weights(
     water_fill(floors, spread(spare_w(sample, tableau)), filled)
     for k in range(users):
         extra[k] = filled[k, 0]
-    read_shares(extra[:users], weights)
+    read_shares(extra, weights)
     for k in range(users):
         extra[k] = (least[k] + extra[k]) * sample.own[k] / noise[k]
     return sum_rate(extra, users)
@@ -117,27 +118,24 @@ def water_weights(
 
 @kernel
 def _place(
-    start: int,
-    stop: int,
-    work: Array,
-    gains: Array,
-    demand_mbps: Array,
-    budget_w: float,
-    bandwidth_mhz: float,
+    batch: Batch,
+    scratch: Scratch,
+    out: Results,
     min_power_w: Array,
     directions: Array,
     spare: Array,
     weights: Array,
-    power_w: Array,
-    admitted: Mask,
 ) -> None:
-    shares, power = work[0], work[1]
-    fill(power, 0.0)
-    for s in range(start, stop):
+    sample, scratch = new_sample(batch, scratch)
+    shares, least, power, scratch = take(scratch, sample.width, sample.width, sample.width)
+    for s in range(batch.start, batch.stop):
+        read_feeds(sample.feeds, batch, s)
         read_shares(weights[s], shares)
         assign(shares, spare[s], shares)
-        for k in range(gains.shape[1]):
-            power[k] = min_power_w[s, k]
-            for j in range(gains.shape[1]):
+        read_row(least, min_power_w[s])
+        assign(power, 1.0, least)
+        for k in range(sample.users):
+            for j in range(sample.users):
                 power[k] += directions[s, k, j] * shares[j]
-        write_result(budget_w, power, power, power_w[s], admitted[s])
+        retreat(sample.feeds, least, power)
+        write_power(sample, power, out.power_w[s])

@@ -9,28 +9,52 @@ M = (I − F)⁻¹ and p_min = M b. The tableau T has K + 1 rows and holds, for 
 For k outside S, column k holds what k would need to overcome the others, and T[k, k] is the part
 of k's own power that would come back to it as that need. Admitting k is a rank-one update that
 only adds non-negative terms, so every demand is met to rounding however ill-conditioned F is.
+
+Under feed limits each row goes on with a value for each feed, (A·M)[n, j] in row j and (A·p_min)[n]
+in row K. The same update keeps these, and p_min is the least solution in every component, so a set
+is servable exactly when they fit too.
 """
 
 import math
 
 from beamshare.arrays import Array
 from beamshare.compute.compiled import inlined, routine
-from beamshare.compute.lanes import LANES, load, store
-from beamshare.compute.rows import add, assign, fill, multiply
+from beamshare.compute.lanes import LANES, if_greater, lane_sum, load, spread, store
+from beamshare.compute.rows import add, assign, fill
+from beamshare.compute.scratch import Scratch, take
 from beamshare.solvers.core.batch import SLACK
+from beamshare.solvers.core.feeds import Feeds
 from beamshare.solvers.core.sample import Sample
+
+
+@inlined
+def tableau_shape(sample: Sample) -> tuple[int, int]:
+    """What to `take` for a tableau."""
+    return sample.users + 1, sample.width + sample.feed_width
 
 
 @routine
 def start_tableau(sample: Sample, tableau: Array) -> None:
     """Write the tableau of the empty set."""
     users = sample.users
-    alone = tableau[users]
-    for at in range(0, len(alone), LANES):
-        store(alone, at, load(sample.target, at) / load(sample.own, at))
+    for at in range(0, sample.width, LANES):
+        alone = load(sample.target, at) / load(sample.own, at)
+        store(tableau, (users, at), alone)
+        for j in range(users):
+            store(tableau, (j, at), load(sample.leak, (j, at)) * alone)
     for j in range(users):
-        multiply(tableau[j], sample.leak[j], alone)
         tableau[j, users] = 1.0
+    _start_feeds(sample.feeds, sample.width, tableau)
+
+
+@inlined
+def _start_feeds(feeds: Feeds | None, first: int, tableau: Array) -> None:
+    if feeds is not None:
+        users = len(feeds.shares)
+        for at in range(0, len(feeds.limit_w), LANES):
+            store(tableau, (users, first + at), 0.0)
+            for j in range(users):
+                store(tableau, (j, first + at), load(feeds.shares, (j, at)))
 
 
 @inlined
@@ -46,10 +70,26 @@ def spare_w(sample: Sample, tableau: Array) -> float:
 
 
 @inlined
-def cost_w(tableau: Array, users: int, k: int) -> float:
-    """How much admitting k would add to Σ p_min; infinite if no power would do."""
+def cost_w(sample: Sample, tableau: Array, k: int) -> float:
+    """What admitting k would add to Σ p_min; infinite if no power within the feeds would do."""
     pivot = 1.0 - tableau[k, k]
-    return tableau[users, k] / pivot * tableau[k, users] if pivot > 0.0 else math.inf
+    own_w = tableau[sample.users, k] / pivot
+    if pivot > 0.0 and feeds_allow(sample.feeds, sample.width, tableau, k, own_w):
+        return own_w * tableau[k, sample.users]
+    return math.inf
+
+
+@inlined
+def feeds_allow(feeds: Feeds | None, first: int, tableau: Array, k: int, own_w: float) -> bool:
+    """Whether every feed has room for so much more to user k. The feeds start at column `first`."""
+    if feeds is None:
+        return True
+    over = spread(0.0)
+    for at in range(0, len(feeds.limit_w), LANES):
+        room = load(feeds.limit_w, at) * SLACK - load(tableau, (len(feeds.shares), first + at))
+        room = if_greater(room, 0.0, room, 0.0)
+        over += if_greater(own_w * load(tableau, (k, first + at)), room, 1.0, 0.0)
+    return lane_sum(over) == 0.0
 
 
 @routine
@@ -64,11 +104,11 @@ def admit(tableau: Array, users: int, k: int) -> None:
 
 @routine
 def admit_set(sample: Sample, members: Array, tableau: Array) -> bool:
-    """Write the tableau of a set, or return False if the budget cannot serve it."""
+    """Write the tableau of a set, or return False if it cannot be served."""
     start_tableau(sample, tableau)
     for k in range(sample.users):
         if members[k] > 0.0:
-            if not cost_w(tableau, sample.users, k) <= headroom_w(sample, tableau):
+            if not cost_w(sample, tableau, k) <= headroom_w(sample, tableau):
                 return False
             admit(tableau, sample.users, k)
     return True
@@ -96,7 +136,7 @@ def admit_in_turn(sample: Sample, priority: Array, members: Array, tableau: Arra
         chosen, highest, cheapest = -1, -math.inf, math.inf
         for k in range(sample.users):
             if members[k] == 0.0 and priority[k] >= highest:
-                cost = cost_w(tableau, sample.users, k)
+                cost = cost_w(sample, tableau, k)
                 if cost <= max(room, 0.0) and (priority[k] > highest or cost < cheapest):
                     chosen, highest, cheapest = k, priority[k], cost
         if chosen < 0:
@@ -107,7 +147,8 @@ def admit_in_turn(sample: Sample, priority: Array, members: Array, tableau: Arra
 
 
 @inlined
-def admit_cheapest(sample: Sample, members: Array, tableau: Array, work: Array) -> int:
+def admit_cheapest(sample: Sample, members: Array, tableau: Array, scratch: Scratch) -> int:
     """Admit, again and again, the user that raises Σ p_min least. Returns the count."""
-    fill(work[0], 0.0)
-    return admit_in_turn(sample, work[0], members, tableau)
+    priority, scratch = take(scratch, sample.width)
+    fill(priority, 0.0)
+    return admit_in_turn(sample, priority, members, tableau)
