@@ -57,8 +57,10 @@ def test_drops_come_from_the_files_or_else_from_the_values(arguments):
 
 def test_pairs_that_cannot_be_meant_are_pointed_out():
     np.save("other.npy", random_channels(12, 4, 3)[:, ::-1])
+    np.save("jumps.npy", np.concatenate([SLOTS[0], SLOTS[1, :, ::-1], SLOTS[2]]))
     assert "equal their estimates" in read("flat.npy", "flat.npy")[3]
-    assert "differ from their estimates" in read("flat.npy", "other.npy")[3]
+    assert "in 12 of the first 12 pairs" in read("flat.npy", "other.npy")[3]
+    assert "in 2 of the first 11 pairs" in read("jumps.npy", lag=1)[3]
     assert "drop_1.npy is paired with later/drop_2.npy" in read("est", "later")[3]
 
 

@@ -147,10 +147,11 @@ def _compared(
     first, second = (_checked(source, 0, step) for source in (actual, estimates))
     if np.array_equal(first, second):
         doubts += (f"{actual.name}: the actual channels equal their estimates, so none can miss",)
-    elif (gap := np.median(distance(first, second))) > _UNRELATED:
+    elif far := np.count_nonzero(distance(first, second) > _UNRELATED):
         doubts += (
-            f"{actual.name}: the actual channels differ from their estimates by {gap:.0%}; check "
-            "that they are of the same users at about the same time, in the same order and units",
+            f"{actual.name}: in {far:,} of the first {len(first):,} pairs, the actual channels "
+            f"differ from their estimates by over {100 * _UNRELATED:g} %; check that both are of "
+            "one drop, in the same order and units",
         )
     warnings = dict.fromkeys(estimates.warnings + actual.warnings + doubts)
     return Pairs(estimates, actual, description, tuple(warnings))

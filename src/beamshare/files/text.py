@@ -50,8 +50,12 @@ def read_text(path: Path, encoding: str | None = None) -> Text:
         except UnicodeDecodeError:
             guessed = encoding is None
             text = _decode(path, data, encoding) if encoding else data.decode("cp1252", "replace")
-    if _BINARY.search(text):
-        raise InputError(f"{path}: this is not a text file, or it is damaged")
+    if control := _BINARY.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(
+            f"{path}: line {line} holds the control character {quoted(control[0])}, so this is "
+            "not a text file, or it is damaged"
+        )
     text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty")

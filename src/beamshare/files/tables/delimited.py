@@ -20,6 +20,7 @@ _WORD = re.compile(rf'"([^"]*)"|([^ \t]+(?: [-+] [^ \t]+| (?:{RATE_UNIT})\b)?)',
 _BROKEN_NUMBER = re.compile(r"[-+(]?\d[-+\d\s.,;|()eij]*", re.IGNORECASE)
 _KEPT_AS_TEXT = re.compile(r"""'(.+)|="(.*)\"""")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\u202a\u202c"))
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~"))}
 _SNIFFED_LINES = 60
 
 
@@ -57,6 +58,8 @@ def trim(cell: str) -> str:
     """Remove spaces, invisible marks, and what spreadsheets add to keep a number as text."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+        if is_number(narrow := cell.translate(_FULL_WIDTH).strip()):
+            return narrow
     cell = cell.strip()
     if cell.startswith(("'", "=")) and (kept := _KEPT_AS_TEXT.fullmatch(cell)):
         inner = (kept[1] or kept[2]).removesuffix("'")

@@ -67,13 +67,12 @@ def _is_failed_data(row: Row, previous: Row | None) -> bool:
     if previous is None or len(previous.cells) < max(2, len(row.cells)):
         return False
     own_name = not labels_of(row.cells[0]) and not _is_units(row.cells, previous.cells)
-    if len(row.cells) == 1:
-        return own_name and labels_of(previous.cells[0]) == "user"
+    if len(row.cells) == 1 and labels_of(previous.cells[0]) == "user":
+        return own_name
     # Under "Site, Demand", a second row of headings would speak of demand or of a unit too.
-    headed = labels_of(previous.cells[0]) or any(map(str.isdigit, row.cells[-1]))
+    headed = labels_of(previous.cells[0]) or any(map(str.isdigit, "".join(row.cells[1:])))
     return (
         bool(own_name and headed and any(map(speaks_of_demand, previous.cells[1:])))
-        and len(row.cells) == len(previous.cells)
         and not any(speaks_of_demand(cell) or other_unit_in(cell) for cell in row.cells)
         and not series_of(row.cells[1:])
     )
