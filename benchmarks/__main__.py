@@ -13,6 +13,8 @@ COMPARISONS = {
     "jointopt": "batch",
     "optimal": "search",
     "greedy": "search",
+    "modes": "modes",
+    "joint": "joint",
     "call": "single",
     "mlp": "network",
     "threads": "batch",

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import beamshare
-from beamshare import InputError, allocate, allocation, guard
+from beamshare import InputError, InputWarning, allocate, allocation, guard
 from beamshare.compute.threads import use_threads
 from beamshare.solvers.table import SOLVERS
 from tests.solvers.cases import PRECODERS, random_problem
@@ -148,6 +148,22 @@ def test_zero_demands_are_met_and_impossible_ones_do_no_harm(method, precoder):
         ("bandwidth_mhz", float("inf"), "positive"),
         ("noise_power_w", float("nan"), "positive"),
         ("noise_power_w", True, "a number"),
+        ("max_feed_power_w", -1, "from 0"),
+        ("max_feed_power_w", [1, np.nan, 1], r"\[1\] must be a number from 0"),
+        ("max_feed_power_w", [1, 1], r"3 numbers \(one a feed\), not 2"),
+        ("max_feed_power_w", np.eye(3), "a number or a list"),
+        ("max_feed_power_w", "31", "a number"),
+        ("modcods", "dvb-s", "dvb-s2, dvb-s2x or rows"),
+        ("modcods", [], "from 1 to"),
+        ("modcods", [(1.0, 2.0)], "row 0 .* a name, an efficiency"),
+        ("modcods", [("a", 1, 2), ("b", 0, 3)], "efficiency in modcods row 1"),
+        ("modcods", [("a", 1, np.nan)], "Es/N0"),
+        ("roll_off", 5, "from 0 to 1"),
+        ("margin_db", -0.1, "not be negative without a margin_model"),
+        ("margin_db", np.nan, "a number"),
+        ("margin_db", [], r"3 numbers \(one a user\), not 0"),
+        ("margin_db", [1, 1], r"3 numbers \(one a user\), not 2"),
+        ("margin_model", "models/margin", "from load_model"),
         ("margin_mbps", -1, "from 0"),
         ("work_limit", 0, "from 1"),
         ("work_limit", 2.5, "whole number"),
@@ -164,3 +180,80 @@ def test_the_guard_takes_one_proposal_for_each_sample():
     assert guard(**GOOD, proposal_w=[0, np.nan, 5]).satisfied.tolist() == [True] * 3
     with pytest.raises(InputError, match=r"proposal_w must have shape \[3\]"):
         guard(**GOOD, proposal_w=[1, 2])
+
+
+def test_tensors_are_taken_as_people_have_them():
+    torch = pytest.importorskip("torch")
+    channels = random_problem("rzf", 4).channels
+    expected = allocate(channels, 500, "jointopt", max_power_w=100).power_w
+    adjoint = torch.tensor(channels.conj().swapaxes(1, 2), requires_grad=True)
+    demand, budget = torch.full((7,), 500.0, dtype=torch.bfloat16), torch.tensor(50.0)
+    allocate(channels, 500, "jointopt", max_power_w=budget)
+    budget *= 2
+    for given in (adjoint.mH, list(adjoint.mH)):
+        assert_array_equal(
+            allocate(given, demand, "jointopt", max_power_w=budget).power_w, expected
+        )
+
+
+@pytest.mark.parametrize("samples", [1, 20_000])
+@pytest.mark.parametrize(("scale", "cause"), [(1e-6, "give the noise power"), (1e6, "twice")])
+def test_a_forgotten_noise_is_warned_of(samples, scale, cause, recwarn):
+    channels = random_problem("rzf", samples).channels * scale
+    allocate(channels, 500, "equal", noise_power_w=scale**2)
+    assert not recwarn
+    with pytest.warns(InputWarning, match=cause) as caught:
+        allocate(channels, 500, "equal")
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize("method", ["equal", "jointopt", "optimal", None])
+@pytest.mark.parametrize("precoder", ["zf", "rzf", "joint"])
+def test_a_blocked_user_gets_nothing_and_the_rest_are_solved_without_it(method, precoder):
+    def run(channels, margin_db):
+        link = {"precoder": precoder, "max_feed_power_w": 40, "margin_db": margin_db}
+        if method is None:
+            return guard(channels, 400, np.abs(channels[..., 0, :]), **link)
+        return allocate(channels, 400, method, **link)
+
+    channels, margin_db = random_problem("rzf", 5, 6, 4).channels, np.arange(4.0)
+    channels[[1, 3], :, 2] = channels[4] = 0
+    with pytest.warns(InputWarning, match="^6 users .* user 2 .* sample 1$") as caught:
+        result = run(channels, margin_db)
+    assert len(caught) == 1
+    assert not result.power_w[~channels.any(axis=1)].any()
+    assert not result.satisfied[~channels.any(axis=1)].any()
+    assert_allclose(np.linalg.norm(result.weights, axis=1), 1)
+    for s in range(4):
+        heard = channels[s].any(axis=0)
+        alone = run(channels[s][:, heard], margin_db[heard])
+        assert_allclose(result.power_w[s, heard], alone.power_w, rtol=1e-14)
+        assert_allclose(result.feed_power_w[s], alone.feed_power_w)
+
+
+def test_a_blocked_user_in_a_large_batch_is_counted_once():
+    channels = random_problem("rzf", 20_000).channels
+    channels[19_000, :, 3] = 0
+    with pytest.warns(InputWarning, match="^1 user has .* sample 19000$"):
+        assert allocate(channels, 500, "equal").power_w[19_000, 3] == 0
+
+
+def test_a_margin_is_a_lower_own_gain():
+    problem, margin_db = random_problem("rzf", 50), np.linspace(0, 3, 7)
+    result = allocate(problem.channels, problem.demand_mbps, margin_db=margin_db)
+    heard = problem.gains * result.power_w[:, None, :]
+    own = np.einsum("skk->sk", heard)
+    sinr = own / (1 + heard.sum(axis=2) - own) / 10 ** (margin_db / 10)
+    assert_allclose(result.rate_mbps, 500 * np.log2(1 + sinr), atol=1e-8)
+    assert np.all(result.satisfied >= result.admitted)
+
+
+@pytest.mark.parametrize("method", ["equal", "sumopt", "satisset", "jointopt"])
+def test_the_papers_methods_are_scaled_down_until_the_busiest_feed_fits(method):
+    problem, limits_w = random_problem("zf", 50), np.linspace(20, 60, 7)
+    free = allocate(problem.channels, problem.demand_mbps, method, "zf")
+    held = allocate(problem.channels, problem.demand_mbps, method, "zf", max_feed_power_w=limits_w)
+    factor = np.minimum(1, (limits_w / free.feed_power_w).min(axis=1, keepdims=True))
+    assert_allclose(held.power_w, free.power_w * factor)
+    assert np.all(held.feed_power_w <= limits_w)
+    assert_array_equal(held.admitted, free.admitted & held.satisfied)

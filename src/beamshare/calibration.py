@@ -22,7 +22,7 @@ from beamshare.link.arguments import as_channels, check_number
 from beamshare.link.diagnosis import level_warning
 from beamshare.result import replay
 
-_EVIDENCE = math.log(20.0)
+_EVIDENCE = math.log(40.0)  # Of two stakes together.
 _LARGEST_BET = 0.95
 _WIDEST = 64.0
 _RELATIVE_RESOLUTION = 0.005
@@ -36,7 +36,7 @@ class Calibration(NamedTuple):
         vouched: whether the pairs show the miss rate with 95 % confidence. If not, they are too
             few, and the margin is the least that leaves no miss in them.
         independent: how many independent pairs there were.
-        needed: the fewest that could vouch for the miss rate.
+        needed: how many with no miss would vouch for the miss rate.
     """
 
     margin: float
@@ -53,7 +53,7 @@ class Calibration(NamedTuple):
             else f"{self.independent:,} independent pairs"
         )
         return (
-            f"{pairs} cannot vouch for a miss rate of {100 * miss_rate:g} %, which takes at least "
+            f"{pairs} cannot vouch for a miss rate of {100 * miss_rate:g} %, which takes about "
             f"{self.needed:,}; this margin only leaves no miss in the pairs given"
         )
 
@@ -174,6 +174,10 @@ def _shares(missed: Mask, admitted: Mask, drops: ArrayLike | None) -> tuple[Arra
 
 
 def _vouches(missed: Array, admitted: Array, target: float) -> bool:
-    # The bet may not depend on the outcomes. This one is best if a share's variance is ε / 4.
-    bet = min(_LARGEST_BET, math.sqrt(8 * _EVIDENCE / (len(missed) * target)))
-    return bool(np.log1p(bet * (target * admitted - missed) / (1 - target)).sum() >= _EVIDENCE)
+    # The bets may not depend on the outcomes. Half of the stake goes on the one that is best if a
+    # share's variance is ε / 4, and half on the one for ε, where a sample's users all miss at once.
+    bets = np.array([[1.0], [0.5]]) * min(
+        _LARGEST_BET, math.sqrt(8 * _EVIDENCE / (len(missed) * target))
+    )
+    growth = np.log1p(bets * (target * admitted - missed) / (1 - target)).sum(axis=1)
+    return bool(np.logaddexp(*growth) >= _EVIDENCE)

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from benchmarks.batch import compare_jointopt, compare_threads
+from benchmarks.joint import compare_joint
+from benchmarks.modes import compare_modes
 from benchmarks.search import compare_optimal
 from benchmarks.single import compare_call
 from benchmarks.timing import Row, same_rates
@@ -15,6 +17,8 @@ from benchmarks.timing import Row, same_rates
         (compare_jointopt, (2000, 1), 3),
         (compare_threads, (2000, 1), 2),
         (compare_optimal, (20, 1), 2),
+        (compare_modes, (2, 1), 1),
+        (compare_joint, (5, 1), 1),
         (compare_call, (200,), 4),
     ],
 )

@@ -120,7 +120,7 @@ def precode(
     """Like `make_problem`, for channels that `as_channels` has returned."""
     batch = channels if channels.ndim == 3 else channels[None]
     precoder = PRECODERS[link.precoder]
-    if has_margin := bool(link.margin_db) or margin_model is not None:
+    if has_margin := link.margin_db != 0.0 or margin_model is not None:
         check_margins(link.margins_db(batch.shape[2]), margin_model)
     if precoder.follows_demands:
         problem = _follow_demands(batch, demand_mbps, link, margin_model)

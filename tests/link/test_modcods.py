@@ -1,0 +1,56 @@
+import csv
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from beamshare import allocate
+from beamshare.link.budget import Link
+from beamshare.link.dvb import STANDARDS
+from beamshare.link.problem import needed_sinr
+from tests.channel.reference import FOLDER
+
+TABLE = [("fast", 3.0, 10.0), ("slow", 1.0, 0.0), ("poor", 0.9, 3.0), ("twin", 3.0, 11.0)]
+
+
+def test_the_standards_are_etsis():
+    assert len(STANDARDS["dvb-s2"]) == 28
+    assert len(Link(modcods="DVB-S2X").staircase.names) == 46
+    if not (FOLDER / "dvb_modcods.csv").exists():
+        pytest.skip("the reference table is absent")
+    with (FOLDER / "dvb_modcods.csv").open() as file:
+        rows = list(csv.reader(file))[1:]
+    assert list(STANDARDS["dvb-s2x"]) == [(row[1], float(row[2]), float(row[3])) for row in rows]
+
+
+def test_modes_that_need_more_and_carry_no_more_are_dropped():
+    staircase = Link(modcods=TABLE, roll_off=0.25).staircase
+    assert staircase.names == ("slow", "fast")
+    assert_allclose(staircase.rate_mbps, [400, 1200])
+    assert_allclose(staircase.sinr, [1, 10])
+
+
+def test_a_demand_needs_the_lowest_mode_that_carries_it():
+    link = Link(modcods=TABLE, roll_off=0.25)
+    assert_allclose(needed_sinr(np.array([0, 1e-300, 400, 400.01, 1200]), link), [0, 1, 1, 10, 10])
+    assert needed_sinr(np.array([1200.01]), link) > 1e80
+
+
+@pytest.mark.parametrize(
+    ("power_w", "mode", "rate_mbps"),
+    [
+        (0.999, "", 0),
+        (1, "slow", 400),
+        (9.999, "slow", 400),
+        (10, "fast", 1200),
+        (1e5, "fast", 1200),
+    ],
+)
+def test_a_user_gets_the_highest_mode_that_its_sinr_reaches(power_w, mode, rate_mbps):
+    result = allocate([[1.0]], 400, "equal", max_power_w=power_w, modcods=TABLE, roll_off=0.25)
+    assert (result.modcod.tolist(), result.rate_mbps.tolist()) == ([mode], [rate_mbps])
+    assert result.satisfied.tolist() == [rate_mbps >= 400]
+
+
+def test_shannons_rates_have_no_modes():
+    assert allocate([[1.0]], 400, "equal").modcod is None
