@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from beamshare.learning.runtime import load_model
+from beamshare.stages.scoring.runs import log_evaluation
 from beamshare.tracking.runs import Tracker
 from beamshare.training.families import FAMILIES
 from beamshare.training.job import Job
@@ -23,7 +24,9 @@ def restore(workspace: Workspace, tracker: Tracker) -> str:
     """Add what the store lacks, marked as restored, and say what that was, if anything."""
     with tracker.reachable():
         models = sum(_restore_model(tracker, job, folder) for job, folder in _models(workspace))
-    return f"Restored {models} models to MLflow." if models else ""
+    evaluated = (workspace.reports / "metrics.json").exists()
+    runs = log_evaluation(workspace, tracker, RESTORED) if evaluated else 0
+    return f"Restored to MLflow: models {models}, evaluation runs {runs}." if models or runs else ""
 
 
 def _models(workspace: Workspace) -> Iterator[tuple[Job, Path]]:

@@ -1,5 +1,6 @@
 """MLflow's model registry: one version for each trained model, found again by its file's hash."""
 
+import os
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -59,10 +60,10 @@ class Entry:
         step: int,
     ) -> ModelVersion:
         """Log the file as a pyfunc, with the run's metrics at a step, and make it a version."""
-        client = self._connected_client()
-        mlflow.set_experiment(experiment_id=client.get_run(run.id).info.experiment_id)
+        client = self.tracker.client
         # MLflow warns that there is no input example, but it cannot store a complex one.
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
+        with self._connected(), warnings.catch_warnings(action="ignore", category=UserWarning):
+            mlflow.set_experiment(experiment_id=client.get_run(run.id).info.experiment_id)
             info = mlflow.models.Model.log(
                 artifact_path=None,
                 flavor=mlflow.pyfunc,
@@ -85,8 +86,7 @@ class Entry:
     @contextmanager
     def download(self, version: ModelVersion) -> Iterator[Path]:
         """A copy of a version's ONNX file."""
-        self._connected_client()
-        with TemporaryDirectory() as folder:
+        with self._connected(), TemporaryDirectory() as folder:
             try:
                 uri = f"models:/{self.name}/{version.version}"
                 mlflow.artifacts.download_artifacts(uri, dst_path=folder)
@@ -106,8 +106,14 @@ class Entry:
                 client.set_model_version_tag(self.name, version.version, "model_hash", value)
         return version.tags.get("model_hash")
 
-    def _connected_client(self) -> mlflow.MlflowClient:
-        """The client, for calls that also read MLflow's global addresses."""
+    @contextmanager
+    def _connected(self) -> Iterator[None]:
+        """For calls that read MLflow's global addresses. Setting those changes the environment."""
+        before = set(os.environ)
         mlflow.set_tracking_uri(self.tracker.uri)
         mlflow.set_registry_uri(self.tracker.uri)
-        return self.tracker.client
+        try:
+            yield
+        finally:
+            for name in os.environ.keys() - before:
+                del os.environ[name]

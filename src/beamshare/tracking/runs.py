@@ -30,7 +30,7 @@ EXPERIMENTS = {
     "training": "Trained models. Metrics are on the validation rows.",
     "evaluation": "One run for each case and method on the test set, and the report.",
 }
-CODE_AND_SETTINGS = ("*.py", "*.yaml", "*.toml", "*.dvc", "constraints.txt", "inputs", "src")
+CODE_AND_SETTINGS = ("*.py", "*.yaml", "*.toml", "*.dvc", "src", "inputs", ":!inputs/.code")
 """What `git_dirty` looks at. It leaves out dvc.lock and all else that a run writes."""
 
 

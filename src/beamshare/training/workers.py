@@ -1,5 +1,6 @@
 """A multirun's worker processes: they start early, and they never outlive it."""
 
+import gc
 import os
 import signal
 import threading
@@ -14,6 +15,7 @@ from omegaconf import DictConfig
 
 from beamshare.errors import ServiceError, one_line
 from beamshare.tracking.processes import has_ended, is_here, process_tag
+from beamshare.workspace.script import collect_seldom
 from beamshare.workspace.signals import received_signal
 
 OWNER_VARIABLE = "BEAMSHARE_MULTIRUN"
@@ -70,12 +72,15 @@ def working_for(root: Path, parent_run: str) -> Iterator[None]:
             yield
     finally:
         done.set()
+        gc.collect()  # A Trainer is a cycle of references, which holds the training set.
 
 
 def _load_libraries() -> None:
     _follow_owner()
     import beamshare.training.fitting
     import beamshare.training.train  # noqa: F401
+
+    gc.freeze()
 
 
 @cache
@@ -84,6 +89,7 @@ def _follow_owner() -> str | None:
     owner = os.environ.get(OWNER_VARIABLE)
     if owner is None or owner == process_tag(os.getpid()):
         return None
+    collect_seldom()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the owner too, which acts on it.
     signal.signal(signal.SIGTERM, _on_sigterm)
     threading.Thread(target=_watch_process, args=(owner,), daemon=True).start()
