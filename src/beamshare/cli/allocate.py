@@ -11,7 +11,7 @@ from beamshare.files.cells import printable
 from beamshare.files.limits import MAX_LOADED_BYTES, size_text
 from beamshare.files.results import check_output, write_results
 
-UNASKED_WEIGHTS = 10**6
+UNASKED_WEIGHTS = 250_000
 """Up to so many weights are written unasked. There are N times as many of them as of powers."""
 
 

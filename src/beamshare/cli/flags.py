@@ -45,7 +45,7 @@ def add_allocate(commands: Any) -> None:
     add(
         "--weights",
         action=argparse.BooleanOptionalAction,
-        help="whether --out holds the weights (default: for joint, and up to a million of them)",
+        help="whether --out holds the weights (default: for joint, and up to 250,000 of them)",
     )
     estimated = _add_options(parser)
     estimated.add_argument(
@@ -216,7 +216,7 @@ def _add_reading(group: Any) -> None:
         "--users",
         type=parse.count,
         metavar="K",
-        help="likewise, if they are stacked along the users",
+        help="if they are stacked along the users; give both for a row a sample",
     )
     add("--values", type=str.lower, choices=["amplitude", "power", "db"], help="what real ones are")
     add("--conjugate", action="store_true", help="if the file is H of y = Hx, a row a user")

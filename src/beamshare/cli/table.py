@@ -140,7 +140,7 @@ def _busiest_feed(results: Results, link: Link) -> str:
     power_w = results.more["feed_power_w"]
     limits_w = link.feed_limits_w(power_w.shape[1])
     load = power_w if limits_w is None else power_w / np.where(limits_w > 0, limits_w, np.inf)
-    row, feed = np.unravel_index(load.argmax(), load.shape)
+    row, feed = divmod(int(load.argmax()), load.shape[1])
     limit = "no limit" if limits_w is None else f"its limit is {_watts(limits_w[feed])} W"
     sample = results.more["sample"][row] if "sample" in results.more else row
     when = f" in sample {sample}" if len(load) > 1 else ""

@@ -93,7 +93,10 @@ def open_pairs(
         if lag:
             yield _compared(*_lagged(estimates.between(samples), lag))
             return
-        own = {"variable": actual_variable or reading.get("variable"), "imag": actual_imag}
+        own: dict[str, Any] = {
+            "variable": actual_variable or reading.get("variable"),
+            "imag": actual_imag,
+        }
         try:
             truth = stack.enter_context(open_channels(actual or path, **reading | own))
         except InputError as error:

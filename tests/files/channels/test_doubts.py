@@ -61,6 +61,13 @@ def parts(channels, axis=-1):
         (ONE[..., None], ".npy", "to nks", {"axes": "nks"}, ONE),
         (np.vstack(BATCH), ".csv", "--beams.* such as 6,", {"beams": 6}, BATCH),
         (np.vstack(BATCH[:2]), ".npy", "--beams.* such as 6,", {"beams": 6}, BATCH[:2]),
+        (
+            BATCH[:, :3, :2].reshape(12, 6),
+            ".csv",
+            "each row",
+            {"beams": 3, "users": 2},
+            BATCH[:, :3, :2],
+        ),
         (parts(ONE), ".npy", "imaginary parts.* to nkc", {"axes": "nkc"}, ONE),
         (parts(ONE), ".mat", "imaginary parts.* to nkc", {"axes": "nkc"}, ONE),
         (parts(ONE, 0), ".npy", "imaginary parts.* to cnk", {"axes": "cnk"}, ONE),
@@ -80,6 +87,13 @@ def test_a_warning_names_the_option_that_settles_it(
     [
         (BATCH.T, ".mat", "such as kns", {"axes": "kns"}, BATCH),
         (np.hstack(BATCH), ".csv", "--users", {"users": 3}, BATCH),
+        (
+            BATCH.mT.reshape(12, 18),
+            ".csv",
+            "--beams",
+            {"beams": 6, "users": 3, "axes": "kn"},
+            BATCH,
+        ),
         (parts(BATCH), ".npy", "snkc", {"axes": "snkc"}, BATCH),
         (np.moveaxis(BATCH.reshape(3, 4, 6, 3), 1, 3), ".npy", "snks", {"axes": "snks"}, BATCH),
         (BATCH.reshape(3, 4, 6, 3).T, ".mat", "4 axes", {"axes": "knts"}, BATCH),

@@ -82,8 +82,8 @@ def _entry(
     if item is None:
         return "a link, which is not followed"
     if (other := _matlab_other(item)) == CELL_ARRAY and _holds_references(item):
-        references = item[()].ravel()
-        return stacked(len(references), lambda number: item.file[references[number]])
+        file, references = item.file, item[()].ravel()
+        return stacked(len(references), lambda number: file[references[number]])
     if other or isinstance(item, h5py.Group):
         return other or item
     if not isinstance(item, h5py.Dataset):

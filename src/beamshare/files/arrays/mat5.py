@@ -191,7 +191,7 @@ def _entries(path: Path, stream: _Stream, field_name: str | None) -> Iterator[En
 
     if header.flags & 0xFF == _STRUCT and math.prod(header.shape) == 1:
         yield from _fields(path, stream, header.name)
-    elif header.flags & 0xFF == _CELL and math.prod(header.shape):
+    elif header.flags & 0xFF == _CELL and 0 not in header.shape:
         yield header.name, _cells(place, header, _cell_header(stream, header.name))
     else:
         yield header.name, _variable(path, header, load)

@@ -85,8 +85,15 @@ class Layout:
             values = join_complex(*values)
         return values.reshape(-1, self.size("n"), self.size("k"))[start:stop]
 
-    def unstacked(self, letter: str, size: int | None) -> "Layout":
-        """Cut the axis of beams or of users into samples that have `size` of them."""
+    def unstacked(self, beams: int | None, users: int | None) -> "Layout":
+        """Cut one matrix into samples of that size: flattened, a row each, or else in blocks."""
+        shape = self.variable.shape
+        if beams and users and len(shape) == 2 and shape[1] == beams * users:
+            inner = users if self.order == "nk" else beams
+            return Layout(split(self.variable, 1, inner), f"s{self.order}")
+        return self._cut("n", beams)._cut("k", users)
+
+    def _cut(self, letter: str, size: int | None) -> "Layout":
         name, length = _NAMES[letter], self.size(letter)
         if size is None or size == length:
             return self

@@ -27,7 +27,8 @@ _PROBED = 48
 _CHANCE = 4.5
 """By chance, m sums are e^(_CHANCE/√m) times as even, or as uneven, about once in a hundred."""
 _ALIKE = 0.6
-"""Blocks are samples if they differ by this share of what neighbouring rows do, or less."""
+"""Blocks are samples if they differ by less than this share of what neighbouring rows do. Rows
+are, if what they have in common makes more than this share of the variance."""
 _MANY_BEAMS_A_USER, _TOO_MANY_BEAMS_A_USER = 4, 10
 _STRONG_AMPLITUDE = 3.0
 _POWER = re.compile(r"gain|pow|si?nr|loss", re.IGNORECASE)
@@ -61,20 +62,24 @@ def order_doubts(layout: Layout) -> Iterator[str]:
             f"{start}, but a square matrix cannot show its order; if its rows are users, set "
             f"{_AXES} to {_transposed(layout).letters}, {keep}"
         )
-    pairs = [axis for axis, size in enumerate(variable.shape) if size == 2]
-    if pairs and _is_one_stack(layout) and not np.iscomplexobj(values) and (values < 0).any():
-        for parts in [one for one in _fitting_orders(layout) if one.order[pairs[-1]] == "s"][:1]:
-            order = parts.letters.replace("s", "c")
-            yield f"{start}; if the 2 is real and imaginary parts, set {_AXES} to {order}, {keep}"
+    if _is_one_stack(layout) and not np.iscomplexobj(values) and (values < 0).any():
+        orders = [other.letters for other in _fitting_orders(layout) if other.size("s") == 2]
+        if orders:
+            parts = orders[0].replace("s", "c")
+            yield f"{start}; if the 2 is real and imaginary parts, set {_AXES} to {parts}, {keep}"
 
 
 def stack_doubts(layout: Layout) -> Iterator[str]:
     """Yield a line if one tall matrix may be several."""
-    if beams := _stacked_beams(layout):
+    start = f"{layout.variable.where} was read as {layout}"
+    keep = f"or set the beams to {layout.size('n')} to keep this reading"
+    matrix = np.nan_to_num(np.abs(layout.read(0, 1)[0]), posinf=0)
+    if min(matrix.shape) >= 4 and _unevenness(matrix)[0] > _ALIKE * len(matrix):
+        yield f"{start}; if each row is a sample, set {setting('beams')} and the users too, {keep}"
+    elif beams := _stacked_beams(matrix):
         yield (
-            f"{layout.variable.where} was read as {layout}; if it is a stack of samples, set "
-            f"{setting('beams')} to the beams of one, such as {beams}, or to {layout.size('n')} to "
-            "keep this reading"
+            f"{start}; if it is a stack of samples, set {setting('beams')} to the beams of one, "
+            f"such as {beams}, {keep}"
         )
 
 
@@ -126,10 +131,9 @@ def _better_order(layout: Layout, values: NDArray[Any]) -> Layout | None:
     return None
 
 
-def _stacked_beams(layout: Layout) -> int | None:
+def _stacked_beams(matrix: NDArray[Any]) -> int | None:
     """Find the height of the blocks that one tall matrix may be made of."""
-    rows, users = layout.size("n"), layout.size("k")
-    matrix = np.nan_to_num(np.abs(layout.read(0, 1)[0]), posinf=0)
+    rows, users = matrix.shape
     heights = [height for height in range(max(users, 2), rows) if rows % height == 0]
     for height in heights if matrix.size > 16 else ():
         row_step, block_step = (np.abs(matrix[at:] - matrix[:-at]).mean() for at in (1, height))

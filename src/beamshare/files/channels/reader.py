@@ -85,8 +85,7 @@ def open_channels(
 def _open_file(stack: ExitStack, path: Path, reading: Reading, check: bool) -> ChannelSource:
     """Open one file. With `check`, look at its values for other ways to read it."""
     variable, warnings = _open_array(stack, path, reading)
-    layout = lay_out(variable, reading.axes)
-    layout = layout.unstacked("n", reading.beams).unstacked("k", reading.users)
+    layout = lay_out(variable, reading.axes).unstacked(reading.beams, reading.users)
     if cause := layout.fault():
         raise InputError(f"{variable.where}, read as {layout}, {cause}; {order_advice(layout)}")
     is_complex = variable.is_complex or "c" in layout.order

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from beamshare.arrays import Channels
+from beamshare.arrays import Channels, Indices
 from beamshare.errors import InputError
 from beamshare.files.cells import printable
 from beamshare.files.channels.source import ChannelSource
@@ -21,7 +21,7 @@ def concatenated(name: str, count: int, open_file: Callable[..., ChannelSource])
             checked for other readings, which would be the same for all.
     """
     first = open_file(0, check=True)
-    files, series, warnings, normalised = [], [], {}, True
+    files, series, warnings, normalised = [], list[Indices](), dict[str, str](), True
     for number in range(count):
         part = open_file(number) if number else first
         if (part.beams, part.users) != (first.beams, first.users):
