@@ -72,8 +72,10 @@ def allocate(
     >>> allocate([[1.0, 0.1], [0.1, 0.05]], [500, 5000]).satisfied.tolist()
     [True, False]
     """
-    settings: Any = (precoder, max_power_w, bandwidth_mhz, noise_power_w)
-    settings += (max_feed_power_w, modcods, roll_off, margin_db, margin_mbps, work_limit)
+    settings: Any = (
+        precoder, max_power_w, bandwidth_mhz, noise_power_w,
+        max_feed_power_w, modcods, roll_off, margin_db, margin_mbps, work_limit,
+    )  # fmt: skip
     try:
         link, options = _remembered(*settings)
     except TypeError:  # A value that can change, and so cannot be remembered.

@@ -62,7 +62,9 @@ def as_floats(name: str, values: ArrayLike) -> Array:
 
 def as_shape(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
     """Like `as_floats`, for an array whose shape is known."""
-    array = as_floats(name, values)
+    array: Any = values  # The test is `as_floats`' own: a call would show in a sample's time.
+    if not (type(array) is np.ndarray and array.dtype is _FLOAT and array.flags.carray):
+        array = as_floats(name, values)
     if array.shape != shape:
         raise InputError(f"{name} must have shape {list(shape)}, not {list(array.shape)}")
     return array

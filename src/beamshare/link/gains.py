@@ -34,13 +34,8 @@ def floor_own_gains(gains: Array, budget_w: float) -> None:
     np.maximum(own_gains(gains), 10 * _WEAKEST / budget_w, out=own_gains(gains))
 
 
-def any_unusable(gains: Array, budget_w: float) -> bool:
-    """Whether any user's own gain is NaN, or too large or too small to compute with."""
-    return run_batch(_any_unusable, len(gains), 4 * gains.shape[1], (gains, budget_w))
-
-
 def unusable_samples(gains: Array, budget_w: float) -> Mask:
-    """[S] where `any_unusable` holds."""
+    """[S] whether a user's own gain is NaN, or too large or too small to compute with."""
     with np.errstate(over="ignore"):
         return ~_in_range(own_gains(gains) * budget_w).all(axis=1)
 
@@ -52,8 +47,9 @@ def _in_range(snr: Any) -> Any:
 _compiled_in_range = inlined(_in_range)
 
 
-@kernel
-def _any_unusable(start: int, stop: int, scratch: Scratch, gains: Array, budget_w: float) -> bool:
+@inlined
+def any_unusable(gains: Array, start: int, stop: int, budget_w: float) -> bool:
+    """Whether any sample in a range is among the `unusable_samples`."""
     sound = True
     for s in range(start, stop):
         for k in range(gains.shape[1]):

@@ -15,7 +15,7 @@ from beamshare.link.arguments import as_channels, as_demand, as_shape
 from beamshare.link.budget import Link
 from beamshare.link.diagnosis import blocked_users, precoding_fault, value_fault
 from beamshare.link.feeds import feed_shares
-from beamshare.link.gains import any_unusable, beam_gains, floor_own_gains, unusable_samples
+from beamshare.link.gains import beam_gains, floor_own_gains, unusable_samples
 from beamshare.link.margins import MarginModel, check_margins, safe_gains
 from beamshare.link.precoders.table import PRECODERS
 from beamshare.link.shannon import shannon_mbps, target_sinr
@@ -119,15 +119,15 @@ def precode(
 ) -> Problem:
     """Like `make_problem`, for channels that `as_channels` has returned."""
     batch = channels if channels.ndim == 3 else channels[None]
-    precoder = PRECODERS[link.precoder]
     if has_margin := link.margin_db != 0.0 or margin_model is not None:
         check_margins(link.margins_db(batch.shape[2]), margin_model)
-    if precoder.follows_demands:
-        problem = _follow_demands(batch, demand_mbps, link, margin_model)
+    if shortcut := PRECODERS[link.precoder].gains:
+        gains, unusable = shortcut(batch, link)
+        problem = Problem(batch, gains, demand_mbps, link)
     else:
-        problem = Problem(batch, precoder.code.gains(batch, link), demand_mbps, link)
-    # Any fault in a channel shows in its gains, so good input is read only once.
-    if any_unusable(problem.gains, link.max_power_w):
+        problem = _from_weights(batch, demand_mbps, link, margin_model)
+        unusable = unusable_samples(problem.gains, link.max_power_w).any()
+    if unusable:  # Any fault in a channel shows in its gains, so good input is read only once.
         if (blocked := blocked_users(batch)).any():
             return _precode_unblocked(problem, blocked, margin_model)
         sample = int(unusable_samples(problem.gains, link.max_power_w).argmax())
@@ -168,14 +168,18 @@ def check_channels(channels: ArrayLike) -> Channels:
     return batch
 
 
-def _follow_demands(
+def _from_weights(
     batch: Channels, demand_mbps: ArrayLike, link: Link, margin_model: MarginModel | None
 ) -> Problem:
     samples, _, users = batch.shape
     demand = as_demand(demand_mbps, samples, users)
-    headroom_db = link.margins_db(users) + (0 if margin_model is None else margin_model.headroom_db)
-    target = np.minimum(needed_sinr(demand, link) * 10 ** (headroom_db / 10), _UNREACHABLE)
-    weights = PRECODERS[link.precoder].code.weights(batch, target, link)
+    precoder = PRECODERS[link.precoder]
+    if precoder.follows_demands:
+        headroom_db = link.margins_db(users) + (margin_model.headroom_db if margin_model else 0.0)
+        target = np.minimum(needed_sinr(demand, link) * 10 ** (headroom_db / 10), _UNREACHABLE)
+        weights = precoder.code.weights(batch, target, link)
+    else:
+        weights = precoder.code.weights(batch, link)
     gains = beam_gains(batch, weights, link.noise_power_w)
     problem = Problem(batch, gains, demand, link, weights)
     limits_w = problem.feed_limits_w

@@ -10,9 +10,9 @@ from tests.solvers import reference
 from tests.solvers.cases import PRECODERS, SHAPES, gaussian, scenario_channels
 
 
-def gains(channels, link):
+def weights(channels, link):
     """This module doubles as a precoder written in NumPy."""
-    return np.array([reference.gains(channel, "mrt") for channel in channels])
+    return channels / np.linalg.norm(channels, axis=1, keepdims=True)
 
 
 def precoded(channels, precoder, **settings):

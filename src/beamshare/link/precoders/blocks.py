@@ -45,13 +45,12 @@ class Batch(NamedTuple):
     budget_w: float
 
 
-def run_gains(kernel: Callable[..., None], channels: Channels, link: Link) -> Array:
-    """Return the [S, K, K] gains that a precoder's kernel writes."""
+def run_gains(kernel: Callable[..., bool], channels: Channels, link: Link) -> tuple[Array, bool]:
+    """Return the [S, K, K] gains that a precoder's kernel writes, and the flag that it returns."""
     samples, beams, users = channels.shape
     gains = np.empty((samples, users, users))
     arguments = (channels.view(_FLOAT), users, link.noise_power_w, link.max_power_w, gains)
-    run_batch(kernel, samples, beams * users * (users + 10) // 4 + 20, arguments)
-    return gains
+    return gains, run_batch(kernel, samples, beams * users * (users + 10) // 4 + 20, arguments)
 
 
 def run_weights(kernel: Callable[..., None], channels: Channels, link: Link) -> Channels:

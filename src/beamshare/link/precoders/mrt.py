@@ -5,6 +5,7 @@ from beamshare.compute.compiled import kernel
 from beamshare.compute.lanes import LANES
 from beamshare.compute.scratch import Scratch
 from beamshare.link.budget import Link
+from beamshare.link.gains import any_unusable
 from beamshare.link.precoders.blocks import (
     Batch,
     gather,
@@ -16,8 +17,8 @@ from beamshare.link.precoders.blocks import (
 )
 
 
-def gains(channels: Channels, link: Link) -> Array:
-    """Return the [S, K, K] gains."""
+def gains(channels: Channels, link: Link) -> tuple[Array, bool]:
+    """Return the [S, K, K] gains, and whether any is unusable."""
     return run_gains(_gains, channels, link)
 
 
@@ -27,11 +28,12 @@ def weights(channels: Channels, link: Link) -> Channels:
 
 
 @kernel
-def _gains(batch: Batch, scratch: Scratch, out: Array) -> None:
+def _gains(batch: Batch, scratch: Scratch, out: Array) -> bool:
     block, scratch = take_block(batch, scratch)
     for first in range(batch.start, batch.stop, LANES):
         is_complex = gather(batch, first, block)
         write_gains(batch, first, block, block, is_complex, out)
+    return any_unusable(out, batch.start, batch.stop, batch.budget_w)
 
 
 @kernel

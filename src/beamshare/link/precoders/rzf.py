@@ -5,6 +5,7 @@ from beamshare.compute.compiled import inlined, kernel
 from beamshare.compute.lanes import LANES, load, store
 from beamshare.compute.scratch import Scratch
 from beamshare.link.budget import Link
+from beamshare.link.gains import any_unusable
 from beamshare.link.precoders.blocks import (
     Batch,
     clear,
@@ -19,8 +20,8 @@ from beamshare.link.precoders.blocks import (
 )
 
 
-def gains(channels: Channels, link: Link) -> Array:
-    """Return the [S, K, K] gains."""
+def gains(channels: Channels, link: Link) -> tuple[Array, bool]:
+    """Return the [S, K, K] gains, and whether any is unusable."""
     return run_gains(_gains, channels, link)
 
 
@@ -30,7 +31,7 @@ def weights(channels: Channels, link: Link) -> Channels:
 
 
 @kernel
-def _gains(batch: Batch, scratch: Scratch, out: Array) -> None:
+def _gains(batch: Batch, scratch: Scratch, out: Array) -> bool:
     block, scratch = take_block(batch, scratch)
     basis, scratch = take_block(batch, scratch)
     vectors, scratch = take_block(batch, scratch)
@@ -38,6 +39,7 @@ def _gains(batch: Batch, scratch: Scratch, out: Array) -> None:
         is_complex = gather(batch, first, block)
         _solve(batch, block, basis, vectors, is_complex)
         write_gains(batch, first, block, vectors, is_complex, out)
+    return any_unusable(out, batch.start, batch.stop, batch.budget_w)
 
 
 @kernel

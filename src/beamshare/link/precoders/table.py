@@ -1,18 +1,21 @@
 """The table of precoders. Reading it loads no compiled code."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
 from types import ModuleType
+
+from beamshare.arrays import Array
 
 
 @dataclass(frozen=True)
 class Precoder:
     """A module that maps [S, N, K] channels to weights, and gives NaN where it cannot.
 
-    Its `weights(channels, link)` returns [S, N, K] complex, unit-norm columns w. Its
-    `gains(channels, link)` returns G[k, l] = |h_kᴴ w_l|² / σ² in 1/W without writing the weights.
-    One that `follows_demands` has only `weights(channels, target_sinr, link)`.
+    Its `weights(channels, link)` returns [S, N, K] complex, unit-norm columns w; one that
+    `follows_demands` has `weights(channels, target_sinr, link)`. As a shortcut it may also have
+    `gains(channels, link)`, which returns the gains alone, and `any_unusable` of them.
     """
 
     module: str
@@ -22,6 +25,10 @@ class Precoder:
     @cached_property
     def code(self) -> ModuleType:
         return import_module(self.module)
+
+    @cached_property
+    def gains(self) -> Callable[..., tuple[Array, bool]] | None:
+        return getattr(self.code, "gains", None)
 
 
 PRECODERS = {

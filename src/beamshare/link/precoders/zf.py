@@ -7,6 +7,7 @@ from beamshare.compute.compiled import kernel
 from beamshare.compute.lanes import LANES, if_greater, load, spread, store, store_across
 from beamshare.compute.scratch import Scratch, take
 from beamshare.link.budget import Link
+from beamshare.link.gains import any_unusable
 from beamshare.link.precoders.blocks import (
     Batch,
     clear,
@@ -25,8 +26,8 @@ from beamshare.link.precoders.blocks import (
 _SINGULAR = 1e26
 
 
-def gains(channels: Channels, link: Link) -> Array:
-    """Return the diagonal gains G[k, k] = 1 / ([(HᴴH)⁻¹]_kk σ²); NaN where H is singular."""
+def gains(channels: Channels, link: Link) -> tuple[Array, bool]:
+    """Return the diagonal gains 1 / ([(HᴴH)⁻¹]_kk σ²), and whether any is unusable or singular."""
     return run_gains(_gains, channels, link)
 
 
@@ -36,7 +37,7 @@ def weights(channels: Channels, link: Link) -> Channels:
 
 
 @kernel
-def _gains(batch: Batch, scratch: Scratch, out: Array) -> None:
+def _gains(batch: Batch, scratch: Scratch, out: Array) -> bool:
     block, scratch = take_block(batch, scratch)
     norms, scratch = take(scratch, (batch.users, LANES))
     beams, users = batch.channels.shape[1], batch.users
@@ -56,6 +57,7 @@ def _gains(batch: Batch, scratch: Scratch, out: Array) -> None:
             loss = inverse * load(norms, (k, 0))
             gain = if_greater(loss, _SINGULAR, math.nan, 1.0 / (inverse * batch.noise_w))
             store_across(out, (first, k, k), batch.stop, gain)
+    return any_unusable(out, batch.start, batch.stop, batch.budget_w)
 
 
 @kernel
