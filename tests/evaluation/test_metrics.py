@@ -51,6 +51,17 @@ def test_scores_follow_their_definitions_sample_by_sample():
         )
 
 
+def test_a_feed_over_its_limit_is_a_broken_promise():
+    problem = drawn_problem(20)
+    result = solve(problem, "optimal")
+    load_w = np.einsum("snk,sk->sn", np.abs(result.weights) ** 2, result.power_w)
+    limits_w = np.quantile(load_w, 0.9, axis=0)
+    limited = replace(problem, link=replace(problem.link, max_feed_power_w=limits_w))
+    over = (load_w > limits_w).any(axis=1)
+    assert 0 < over.sum() < 20
+    assert breaks_promise(limited, result).tolist() == over.tolist()
+
+
 def test_each_kind_of_broken_promise_is_caught():
     problem = drawn_problem(5)
     result = solve(problem, "optimal")

@@ -6,7 +6,8 @@ from beamshare import InputError, allocate
 from beamshare.channel.sampler import ChannelSampler
 from beamshare.channel.scenario import Aperture, Scenario
 from beamshare.evaluation.tables import distinct, select
-from beamshare.stages.scaling import scaling
+from beamshare.link.budget import Link
+from beamshare.stages.scaling import resized, scaling
 from tests.stages.folders import make_folder, stand_ins
 
 
@@ -29,6 +30,16 @@ def test_each_size_has_its_own_channels_and_budget_and_the_mlps_only_theirs(tmp_
     (row,) = select(rows, beams="19", method="equal")
     assert float(row["sum_rate_mbps"]) == pytest.approx(equal)
     assert float(row["greedy_share_pct"]) == pytest.approx(100 * equal / greedy)
+
+
+def test_limits_and_margins_follow_the_size():
+    link = Link("zf", 60.0, max_feed_power_w=(10.0, 0.0, 30.0), margin_db=(1.0, 2.0, 3.0))
+    assert resized(link, (3, 3), 3) == link
+    assert resized(link, (3, 3), 4) == Link(
+        "zf", 80.0, max_feed_power_w=(10.0, 0.0, 30.0, 10.0), margin_db=(1.0, 2.0, 3.0, 1.0)
+    )
+    equal = resized(Link("zf", 60.0, max_feed_power_w=60.0 / 6), (6, 3), 19)
+    assert equal.max_feed_power_w == pytest.approx(equal.max_power_w / 19)
 
 
 @pytest.mark.parametrize("wrong", [{"beams": [8]}, {"beams": [61], "centre_lat_deg": 60.0}])

@@ -26,18 +26,31 @@ def compare_methods(
     """Score each method on its own and against the yardsticks `sumopt`, `jointopt`, `optimal`."""
     everyone = {**{name: name for name in ("sumopt", "jointopt", "optimal")}, **methods}
     results = {name: solve(problem, method, options) for name, method in everyone.items()}
-    return {
-        name: score(problem, results[name]) | _score_against(problem, results[name], results)
-        for name in methods
-    }
+    scores = {name: score(problem, result) for name, result in results.items()}
+    counts = {name: 1.0 * result.satisfied.sum(axis=1) for name, result in results.items()}
+    users = problem.demand_mbps.shape[1]
+    best_mbps, sumopt_mbps = (scores[name]["sum_rate_mbps"] for name in ("optimal", "sumopt"))
+
+    def against_yardsticks(name: str) -> Scores:
+        rate_mbps = scores[name]["sum_rate_mbps"]
+        error_w = np.abs(results[name].power_w - results["jointopt"].power_w).sum(axis=1)
+        return {
+            "objective": objective(counts[name], rate_mbps, sumopt_mbps, users),
+            "rate_gap_pct": 100.0 * _ratio(best_mbps - rate_mbps, best_mbps, 0.0),
+            "satisfaction_gap_pts": 100.0 * (counts["optimal"] - counts[name]) / users,
+            "power_error_pct": 100.0 * error_w / problem.link.max_power_w,
+        }
+
+    return {name: scores[name] | against_yardsticks(name) for name in methods}
 
 
 def score(problem: Problem, result: Allocation) -> Scores:
     """The metrics that need no other method."""
+    share = result.satisfied.mean(axis=1)
     return {
         "sum_rate_mbps": result.rate_mbps.sum(axis=1),
-        "satisfaction_pct": 100.0 * result.satisfied.mean(axis=1),
-        "congestion_pct": 100.0 * ~result.satisfied.all(axis=1),
+        "satisfaction_pct": 100.0 * share,
+        "congestion_pct": 100.0 * (share < 1.0),
         "jain": jain_index(result.rate_mbps, problem.demand_mbps),
         "satisfied_rate_mbps": np.where(result.satisfied, result.rate_mbps, 0.0).sum(axis=1),
         "unsatisfied_rate_mbps": np.where(result.satisfied, 0.0, result.rate_mbps).sum(axis=1),
@@ -75,19 +88,6 @@ def breaks_promise(problem: Problem, result: Allocation) -> Mask:
         valid &= (result.feed_power_w <= limits_w).all(axis=1)
     short = result.admitted & ~is_satisfied(result.rate_mbps, problem.demand_mbps)
     return ~valid | short.any(axis=1)
-
-
-def _score_against(problem: Problem, result: Allocation, others: dict[str, Allocation]) -> Scores:
-    users = result.power_w.shape[1]
-    count, rate_mbps = 1.0 * result.satisfied.sum(axis=1), result.rate_mbps.sum(axis=1)
-    best_mbps = others["optimal"].rate_mbps.sum(axis=1)
-    error_w = np.abs(result.power_w - others["jointopt"].power_w).sum(axis=1)
-    return {
-        "objective": objective(count, rate_mbps, others["sumopt"].rate_mbps.sum(axis=1), users),
-        "rate_gap_pct": 100.0 * _ratio(best_mbps - rate_mbps, best_mbps, 0.0),
-        "satisfaction_gap_pts": 100.0 * (others["optimal"].satisfied.sum(axis=1) - count) / users,
-        "power_error_pct": 100.0 * error_w / problem.link.max_power_w,
-    }
 
 
 def _ratio(top: Array, bottom: Array, default: float) -> Array:

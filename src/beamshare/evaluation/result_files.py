@@ -44,18 +44,23 @@ def csv_text(rows: Table) -> str:
 
 def write_evaluation(reports: Path, results: Results) -> None:
     """Write data/, timing.json and, last, metrics.json."""
+    write_studies(reports / "data", asdict(results.setup), results.tables)
+    write_text(reports / "timing.json", json_text(results.timing))
+    write_text(reports / "metrics.json", json_text(results.metrics))
+
+
+def write_studies(folder: Path, setup: dict[str, Any], tables: dict[str, Table]) -> None:
+    """Write a folder with a CSV file for each table, and a manifest.json that holds the setup."""
     manifest = {
         "format_version": FORMAT_VERSION,
         "units_by_suffix": UNITS,
-        "tables": list(results.tables),
-        "setup": asdict(results.setup),
+        "tables": list(tables),
+        "setup": setup,
     }
-    with atomic_folder(reports / "data") as folder:
-        for name, rows in results.tables.items():
-            (folder / f"{name}.csv").write_text(csv_text(rows), encoding="utf-8")
-        (folder / "manifest.json").write_text(json_text(manifest), encoding="utf-8")
-    write_text(reports / "timing.json", json_text(results.timing))
-    write_text(reports / "metrics.json", json_text(results.metrics))
+    with atomic_folder(folder) as draft:
+        for name, rows in tables.items():
+            (draft / f"{name}.csv").write_text(csv_text(rows), encoding="utf-8")
+        (draft / "manifest.json").write_text(json_text(manifest), encoding="utf-8")
 
 
 def write_scaling(reports: Path, rows: Table) -> None:

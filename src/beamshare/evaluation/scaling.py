@@ -1,7 +1,8 @@
 """Quality and run time of every method at one size."""
 
-from beamshare.evaluation.metrics import Methods
-from beamshare.evaluation.studies import operating_points
+from beamshare.allocation import Allocation
+from beamshare.evaluation.metrics import Methods, score
+from beamshare.evaluation.statistics import summarise
 from beamshare.evaluation.tables import Table, select
 from beamshare.evaluation.timing import time_methods
 from beamshare.link.problem import Problem
@@ -10,8 +11,9 @@ from beamshare.solvers.solution import SolverOptions
 
 def measure_size(problem: Problem, methods: Methods, options: SolverOptions, calls: int) -> Table:
     """Each method's mean scores, its sum rate as a share of `greedy`'s, and its run times."""
-    rows = operating_points(problem, methods, options)
-    times = time_methods(problem, methods, options, calls)
+    results: dict[str, Allocation] = {}
+    times = time_methods(problem, methods, options, calls, batches=results)
+    rows = [{"method": name} | summarise(score(problem, results[name])) for name in methods]
     greedy_mbps = select(rows, method="greedy")[0]["sum_rate_mbps"]
     return [
         row

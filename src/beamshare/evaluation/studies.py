@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from beamshare.allocation import solve
-from beamshare.arrays import Array
+from beamshare.arrays import Array, Indices
 from beamshare.evaluation.metrics import Methods, score
 from beamshare.evaluation.statistics import summarise
 from beamshare.evaluation.tables import Table, from_columns
-from beamshare.link.problem import Problem
+from beamshare.link.problem import Problem, unblocked_parts
 from beamshare.link.rates import measure
 from beamshare.solvers.general import trace_general
 from beamshare.solvers.pareto import pareto_front
@@ -103,7 +103,7 @@ def operating_points(problem: Problem, methods: Methods, options: SolverOptions)
 
 def convergence(problem: Problem) -> Table:
     """Algorithm 1's mean satisfaction and sum rate by iteration, until no sample changes."""
-    count, sum_rate_mbps = trace_general(problem)
+    count, sum_rate_mbps = _trace(problem)
     changes = np.flatnonzero((np.diff(count) != 0).any(axis=0) | np.diff(sum_rate_mbps).any(axis=0))
     last = changes[-1] + 1 if len(changes) else 0
     satisfaction_pct = 100.0 * count / problem.gains.shape[1]
@@ -114,6 +114,18 @@ def convergence(problem: Problem) -> Table:
         )
         for step in range(last + 1)
     ]
+
+
+def _trace(problem: Problem) -> tuple[Indices, Array]:
+    """Algorithm 1's two series as `solve` runs it, which is without the blocked users."""
+    if problem.blocked is None:
+        return trace_general(problem)
+    samples, users = problem.blocked.shape
+    series = np.zeros((samples, users + 2), np.int64), np.zeros((samples, users + 2))
+    for rows, heard in unblocked_parts(problem.blocked):
+        for whole, part in zip(series, trace_general(problem.part(rows, heard)), strict=True):
+            whole[rows] = np.pad(part, ((0, 0), (0, users - len(heard))), "edge")
+    return series
 
 
 def coverage(lat_deg: Array, lon_deg: Array, gain_dbi: Array) -> Table:

@@ -8,7 +8,7 @@ from time import perf_counter
 import numba
 import numpy as np
 
-from beamshare.allocation import allocate
+from beamshare.allocation import Allocation, allocate
 from beamshare.evaluation.metrics import Methods
 from beamshare.evaluation.tables import Row
 from beamshare.link.margins import MarginModel
@@ -29,11 +29,13 @@ def time_methods(
     calls: int,
     clock: Callable[[], float] = perf_counter,
     margin_models: Mapping[str, MarginModel] | None = None,
+    batches: dict[str, Allocation] | None = None,
 ) -> dict[str, Row]:
     """Microseconds a sample, for `calls` single samples and for all of them as one batch.
 
     The methods take turns in rounds, so that a spell of load on the machine falls on them alike.
-    A method that has an entry in `margin_models` runs with it.
+    A method that has an entry in `margin_models` runs with it. `batches` receives each
+    method's result on the whole batch, which saves solving it once more.
 
     Returns:
         For each method `call_us` and `call_p99_us`, the median and 99th percentile of the single
@@ -45,8 +47,13 @@ def time_methods(
         channels, demand_mbps = problem.channels[rows], problem.demand_mbps[rows]
         margin_model = (margin_models or {}).get(name)
         start = clock()
-        allocate(channels, demand_mbps, methods[name], margin_model=margin_model, **settings)
-        return clock() - start
+        result = allocate(
+            channels, demand_mbps, methods[name], margin_model=margin_model, **settings
+        )
+        elapsed_s = clock() - start
+        if batches is not None and isinstance(rows, slice):
+            batches[name] = result
+        return elapsed_s
 
     single_s: dict[str, list[float]] = {name: [] for name in methods}
     batch_s: dict[str, list[float]] = {name: [] for name in methods}

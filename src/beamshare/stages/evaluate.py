@@ -61,6 +61,6 @@ def _evaluate_case(
     precoder, demand_mbps = workspace.case(case).precoder, test.demand_mbps(case)
     methods = load_methods(workspace, every_method(workspace), case)
     with progress(f"evaluate {case}", test.shape[0]) as advance:
-        metrics = test.measure(engine, precoder, demand_mbps, methods, advance)
+        (metrics,) = test.measure(engine, precoder, [demand_mbps], methods, advance)
     problem = test.problem(slice(0, settings.timing.batch_samples), precoder, demand_mbps)
     return metrics, time_methods(problem, methods, settings.solver, settings.timing.calls)

@@ -51,8 +51,8 @@ class FigureData:
         with progress(table.replace("_", " "), total) as advance:
             for precoder in precoders:
                 with self._optional(precoder, table):
-                    for demand in demands_mbps:
-                        metrics = test.measure(self._engine, precoder, demand, methods, advance)
+                    points = test.measure(self._engine, precoder, demands_mbps, methods, advance)
+                    for demand, metrics in zip(demands_mbps, points, strict=True):
                         rows = [{"method": name} | row for name, row in metrics.items()]
                         self._add(table, precoder, demand, rows)
 

@@ -1,6 +1,6 @@
 """A test set, scored block by block through the engine."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -12,6 +12,7 @@ from beamshare.files.datasets import channel_shape, open_dataset, rows_of
 from beamshare.link.budget import Link
 from beamshare.link.problem import Problem, make_problem
 from beamshare.solvers.solution import SolverOptions
+from beamshare.stages.scoring.threads import map_on_threads
 from beamshare.workspace.engine import Engine
 from beamshare.workspace.folder import Workspace
 
@@ -44,11 +45,8 @@ class HeldOutSet:
 
     def blocks(self) -> Iterator[tuple[int, Channels]]:
         """Each block's first row, and its channels."""
-        samples, beams, users = self.shape
-        step = max(1, BLOCK_ENTRIES // (beams * users))
-        with open_dataset(self.workspace.channels("test"), "channels") as file:
-            for start in range(0, samples, step):
-                yield start, file["channels"][start : start + step]
+        for start in self._starts:
+            yield start, self.read("channels", slice(start, start + self._starts.step))
 
     def problem(self, rows: slice, precoder: str, demand_mbps: Array | float) -> Problem:
         """Some rows, held in memory at once."""
@@ -59,19 +57,31 @@ class HeldOutSet:
         self,
         engine: Engine,
         precoder: str,
-        demand_mbps: Array | float,
+        demands_mbps: Sequence[Array | float],
         methods: Methods,
         advance: Callable[[int], None],
-    ) -> dict[str, Row]:
-        """Each method's metrics over every sample. `advance` is told of each block's samples."""
-        samples, options = self.shape[0], self.workspace.settings.solver
-        task = partial(_score, self._name, demand_mbps, self.link(precoder), methods, options)
-        tallies = {name: Tally(samples) for name in methods}
-        for scores in engine.map(task, self.blocks()):
-            for name, tally in tallies.items():
-                tally.add(scores[name])
-            advance(len(scores[name]["jain"]))
-        return {name: tally.summary() for name, tally in tallies.items()}
+    ) -> Iterator[dict[str, Row]]:
+        """For each demand, each method's metrics over every sample.
+
+        `advance` is told of each block's samples.
+        """
+        options = self.workspace.settings.solver
+        task = partial(_score, self._name, self.link(precoder), methods, options)
+        items = ((demand, *block) for demand in demands_mbps for block in self.blocks())
+        count = len(demands_mbps) * len(self._starts)
+        scored = engine.map(task, items) if engine.cluster else map_on_threads(task, items, count)
+        for _ in demands_mbps:
+            tallies = {name: Tally(self.shape[0]) for name in methods}
+            for start in self._starts:
+                for name, scores in next(scored).items():
+                    tallies[name].add(scores)
+                advance(min(self._starts.step, self.shape[0] - start))
+            yield {name: tally.summary() for name, tally in tallies.items()}
+
+    @property
+    def _starts(self) -> range:
+        samples, beams, users = self.shape
+        return range(0, samples, max(1, BLOCK_ENTRIES // (beams * users)))
 
     @property
     def _name(self) -> str:
@@ -80,12 +90,11 @@ class HeldOutSet:
 
 def _score(
     name: str,
-    demand_mbps: Array | float,
     link: Link,
     methods: Methods,
     options: SolverOptions,
-    block: tuple[int, Channels],
+    item: tuple[Array | float, int, Channels],
 ) -> dict[str, Scores]:
-    start, channels = block
+    demand_mbps, start, channels = item
     with rows_of(name, start):
         return compare_methods(make_problem(channels, demand_mbps, link), methods, options)
