@@ -79,6 +79,14 @@ def test_a_network_earns_its_place_by_speed_unless_it_breaks_a_promise():
     assert "Broken promises: 3" in broken.reason
 
 
+def test_a_users_network_is_judged_as_a_network_and_can_be_chosen():
+    own = {"own_models": ["wide"]}
+    assert not verdict(made_up(setup=own, wide=measured()), "wide").earns_place
+    best = made_up(setup=own, wide=measured(97.0), mlp=measured(96.0))
+    assert recommend(best).method == "wide"
+    assert verdict(best, "mlp").reason.startswith("No solver is as good")
+
+
 def test_the_largest_lead_and_the_cost_in_fairness_are_stated():
     optimal, tables = (
         measured(95.0) | {"jain": 0.75},

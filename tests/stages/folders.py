@@ -77,6 +77,6 @@ def untracked():
     with (
         stand_ins(),
         mock.patch("beamshare.stages.evaluate.Tracker", tracker),
-        mock.patch("beamshare.stages.report.Tracker", tracker),
+        mock.patch("beamshare.tracking.runs.Tracker", tracker),
     ):
         yield

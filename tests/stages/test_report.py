@@ -1,38 +1,45 @@
 import csv
 import io
 import json
+import re
 import shutil
 
 import pytest
 from rich.console import Console
 
 from beamshare import InputError
-from beamshare.evaluation.result_files import csv_text, read_results
+from beamshare.evaluation.result_files import csv_text, read_results, write_studies
 from beamshare.evaluation.tables import select
 from beamshare.files.datasets import file_hash
 from beamshare.report.figures.catalogue import exhibits
 from beamshare.report.figures.chart import render
 from beamshare.report.page import render_page
-from beamshare.report.terminal import print_table
+from beamshare.report.terminal import print_summary, print_table
 from beamshare.stages.evaluate import evaluate
 from beamshare.stages.report import report
 from beamshare.stages.scaling import scaling
+from beamshare.stages.scoring.runs import log_evaluation
 from beamshare.tracking.runs import Tracker
 from beamshare.workspace.engine import Engine
-from tests.evaluation.samples import made_up, measured
+from tests.evaluation.samples import made_up, made_up_study, measured
 from tests.report.browser import check_page
 from tests.stages.folders import make_folder, stand_ins, untracked
 
 CASE = "<i>zf & co</i>"
 CHARTS = """beam_map snapshot_gains snapshot_rates_zf congestion_zf satisfaction_zf sum_rate_zf
 rate_split_zf objective_zf jain_zf cdf_user_rate_zf cdf_power_zf cdf_sum_rate_zf latency_zf
-weather_congestion_zf weather_cdf_zf pareto_zf convergence_zf scaling_zf_7"""
+weather_congestion_zf weather_cdf_zf pareto_zf convergence_zf scaling_zf_7 real_link_demand
+real_link_miss_rate"""
 
 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     root = tmp_path_factory.mktemp("finished")
-    workspace = make_folder(root, {CASE: {"precoder": "zf", "demand_mbps": 250}})
+    cases = {CASE: {"precoder": "zf", "demand_mbps": 250}}
+    workspace, study = make_folder(root, cases, own_models=["wide"]), made_up_study()
+    write_studies(workspace.reports / "real_link", study.setup, study.tables)
+    (workspace.reports / "real_link.json").write_text(json.dumps(study.methods))
+    (workspace.reports / "real_link_timing.json").write_text("{}")
     with stand_ins(), pytest.MonkeyPatch.context() as patch:
         patch.delenv("MLFLOW_TRACKING_URI", raising=False)
         evaluate(workspace, Engine(100))
@@ -49,6 +56,7 @@ def test_every_chart_has_its_svg_pdf_and_data(finished):
     figures = finished.reports / "figures"
     expected = {f"{name}.{suffix}" for name in CHARTS.split() for suffix in ("svg", "pdf", "csv")}
     expected |= {"headline.png", "headline.csv", "curves.vl.json"}
+    expected |= {"headline_real_link.png", "headline_real_link.csv"}
     assert {path.name for path in figures.iterdir()} == expected
     with (figures / "sum_rate_zf.csv").open() as file:
         drawn = select(list(csv.DictReader(file)), method="equal")
@@ -71,6 +79,46 @@ def test_mlflow_has_a_run_for_each_method_and_one_for_the_report(finished):
     (run,) = tracker.find_runs("evaluation", stage="report")
     artifacts = {item.path for item in tracker.client.list_artifacts(run.info.run_id)}
     assert artifacts == {"index.html", "figures"}
+
+
+def test_a_stored_evaluation_is_logged_again_only_where_it_is_missing(finished):
+    tracker = Tracker(finished.root)
+    (lost,) = tracker.find_runs("evaluation", stage="evaluate", method="wide")
+    tracker.client.delete_run(lost.info.run_id)
+    assert [log_evaluation(finished, tracker, {"restored": "true"}) for _ in range(2)] == [1, 0]
+    (back,) = tracker.find_runs("evaluation", restored="true")
+    assert (back.data.metrics, back.data.params) == (lost.data.metrics, lost.data.params)
+
+
+def test_a_users_network_is_scored_drawn_and_judged_under_its_name(finished):
+    results = read_results(finished.reports)
+    assert results.metrics[CASE]["wide"] == results.metrics[CASE]["mlp"]  # The same stand-in.
+    assert results.timing[CASE]["wide"]["call_us"] > 0
+    for chart in ("cdf_power_zf", "scaling_zf_7"):
+        assert ">wide<" in (finished.reports / "figures" / f"{chart}.svg").read_text()
+    assert "own_pct" in json.loads((finished.reports / "headline.json").read_text())
+
+
+def test_the_terminal_answers_for_both_links(finished, capsys):
+    print_summary(finished.root)
+    text = " ".join(capsys.readouterr().out.split())
+    assert re.search(r"Deploy: \w+ on the ideal link", text)
+    assert "Deploy: optimal with the margin network on the real link" in text
+    assert "network 86.00 0.80 3200" in text
+    assert "assumptions" in text
+
+
+def test_the_files_of_release_0_1_open_without_the_real_link(finished, tmp_path, capsys):
+    reports = shutil.copytree(finished.reports, tmp_path / "reports")
+    (reports / "real_link.json").unlink()
+    manifest = json.loads((reports / "data" / "manifest.json").read_text())
+    names = list(manifest["setup"])
+    manifest["setup"] = {
+        name: manifest["setup"][name] for name in names[: names.index("left_out") + 1]
+    }
+    (reports / "data" / "manifest.json").write_text(json.dumps(manifest))
+    print_summary(tmp_path)
+    assert capsys.readouterr().out.count("Deploy") == 1
 
 
 def test_one_sample_with_mrt_fewer_users_and_zero_demands_is_reported(tmp_path):
@@ -114,6 +162,7 @@ def test_csv_keeps_formulas_as_text_and_negative_numbers_as_numbers():
     [
         ("scaling.csv", None, "scaling.csv does not exist"),
         ("metrics.json", '{"zf', "damaged"),
+        ("real_link.json", "[1]", "damaged"),
         ("timing.json", "{}", "their cases differ"),
         ("data/manifest.json", json.dumps({"format_version": 2}), "newer beamshare"),
     ],

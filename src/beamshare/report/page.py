@@ -9,12 +9,18 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from beamshare import __version__
 from beamshare.evaluation.results import Results
 from beamshare.evaluation.tables import Table, distinct, select
-from beamshare.report import paper, recommendation, wording
+from beamshare.report import origin, paper, recommendation, wording
 from beamshare.report.figures.catalogue import Exhibit
-from beamshare.report.styles import style
+from beamshare.report.real_link import CONTROLS, RealLink, recommend_real
+from beamshare.report.styles import real_link_key, style
 
 
-def render_page(results: Results, exhibits: Sequence[Exhibit], svgs: Mapping[str, bytes]) -> str:
+def render_page(
+    results: Results,
+    exhibits: Sequence[Exhibit],
+    svgs: Mapping[str, bytes],
+    study: RealLink | None = None,
+) -> str:
     """The page, with each chart's SVG (by name) inside it. All text is escaped."""
     environment = Environment(
         loader=PackageLoader("beamshare.report"),
@@ -25,6 +31,7 @@ def render_page(results: Results, exhibits: Sequence[Exhibit], svgs: Mapping[str
     )
     environment.filters |= {
         "fixed": wording.fixed,
+        "general": wording.general,
         "decimals": wording.decimals,
         "duration": wording.duration,
         "precoder": wording.precoder_label,
@@ -33,6 +40,7 @@ def render_page(results: Results, exhibits: Sequence[Exhibit], svgs: Mapping[str
         "unbroken": _unbroken,
     }
     environment.globals |= {"style": style, "distinct": distinct, "select": select}
+    environment.globals |= {"real_link_key": real_link_key, "limits": wording.limits}
     # As images, SVGs can neither run scripts nor clash over their ids.
     images = {
         name: f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
@@ -44,6 +52,11 @@ def render_page(results: Results, exhibits: Sequence[Exhibit], svgs: Mapping[str
         setup=results.setup,
         comparison=_comparison_rows(results, advice.method),
         advice=advice,
+        study=study,
+        real=study and recommend_real(study),
+        calibrated=(*CONTROLS, "network"),
+        sources=origin.sources(results.setup, study),
+        cautions=origin.cautions(results.setup, study),
         rule=recommendation,
         exhibits=exhibits,
         images=images,
@@ -70,4 +83,4 @@ def _comparison_rows(results: Results, recommended: str) -> Table:
 
 def _unbroken(text: str) -> str:
     """Keep each number on one line with its unit."""
-    return re.sub(r"(?<=\d) (?=%|Mbps|µs|ms\b|points|beams)", "\N{NO-BREAK SPACE}", text)
+    return re.sub(r"(?<=\d) (?=%|Mbps|µs|ms\b|points|beams|dB|W\b)", "\N{NO-BREAK SPACE}", text)

@@ -1,6 +1,6 @@
 """Which method to deploy, and whether each network earns its place, from the measurements."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from statistics import fmean
@@ -8,7 +8,7 @@ from statistics import fmean
 from beamshare.evaluation.results import Results
 from beamshare.evaluation.tables import Row, Table, distinct, select
 from beamshare.report.styles import CONTROL, NETWORKS, style
-from beamshare.report.wording import duration, fixed, listing, precoder_label, rate
+from beamshare.report.wording import duration, fixed, limits, listing, precoder_label, rate
 
 SATISFACTION_TOLERANCE_PTS = 0.5
 RATE_TOLERANCE_PCT = 0.5
@@ -31,8 +31,12 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Recommendation:
-    """The method to deploy, the reasons for it, and a verdict on each network."""
+    """The method to deploy, the reasons for it, and a verdict on each network.
 
+    `link` names the link of the cases, on which all this holds.
+    """
+
+    link: str
     method: str
     reasons: list[str]
     verdicts: list[Verdict]
@@ -41,9 +45,12 @@ class Recommendation:
 class Evidence:
     """Methods measured at shared operating points. The first points are those that were timed."""
 
-    def __init__(self, timed: Table, untimed: Table, keys: tuple[str, ...]) -> None:
+    def __init__(
+        self, timed: Table, untimed: Table, keys: tuple[str, ...], networks: Sequence[str]
+    ) -> None:
         self._timed = timed
         self.methods: list[str] = distinct(timed, "method")
+        self.networks = [name for name in networks if name in self.methods]
         self._points: dict[str, dict[tuple[object, ...], Row]] = {}
         for row in timed + untimed:
             point = tuple(row.get(key) for key in keys)
@@ -105,8 +112,9 @@ class Evidence:
 
 def recommend(results: Results) -> Recommendation:
     """Judge the methods on the cases and the demand curves, and at each size of the scaling run."""
-    keys = ("case", "precoder", "demand_mbps")
-    evidence = Evidence(results.case_rows(), results.table("curves"), keys)
+    setup, keys = results.setup, ("case", "precoder", "demand_mbps")
+    networks = (*NETWORKS, *setup.own_models)
+    evidence = Evidence(results.case_rows(), results.table("curves"), keys, networks)
     method, best = evidence.choice("call_us"), evidence.best()
     reasons = [
         f"Over the cases it satisfies {fixed(evidence.mean(method, 'satisfaction_pct'), 2)} % of "
@@ -126,10 +134,13 @@ def recommend(results: Results) -> Recommendation:
             f"{evidence.speed_up(for_batches, best, 'batch_us'):.1f}× as fast as "
             f"{style(best).label}."
         )
-    sizes = _by_size(results.table("scaling"))
+    sizes = _by_size(results.table("scaling"), networks)
     reasons += _choices_by_size(sizes)
-    verdicts = [_verdict(name, evidence, sizes) for name in NETWORKS if name in evidence.methods]
-    return Recommendation(method, reasons, verdicts)
+    verdicts = [_verdict(name, evidence, sizes) for name in evidence.networks]
+    ideal = not limits(setup.max_feed_power_w, setup.modcods, setup.margin_db)
+    return Recommendation(
+        "the ideal link" if ideal else "the cases' link", method, reasons, verdicts
+    )
 
 
 def _beside_the_papers_method(method: str, evidence: Evidence, curves: Table) -> Iterator[str]:
@@ -156,10 +167,10 @@ def _as_good(row: Row, rival: Row) -> bool:
     return row["sum_rate_mbps"] >= rival["sum_rate_mbps"] * (1.0 - RATE_TOLERANCE_PCT / 100.0)
 
 
-def _by_size(scaling: Table) -> dict[int, Evidence]:
+def _by_size(scaling: Table, networks: Sequence[str]) -> dict[int, Evidence]:
     rows = select(scaling, outside_training=0)
     return {
-        int(beams): Evidence(select(rows, beams=beams), [], ("precoder",))
+        int(beams): Evidence(select(rows, beams=beams), [], ("precoder",), networks)
         for beams in distinct(rows, "beams")
     }
 
@@ -169,7 +180,8 @@ def _choices_by_size(sizes: dict[int, Evidence]) -> list[str]:
     choices = [
         f"{label} at {listing(list(beams))} beams" for label, beams in groupby(picks, picks.get)
     ]
-    return [f"For one call, the scaling study picks {'; '.join(choices)}."] if choices else []
+    picked = f"For one call, the synthetic study of more beams picks {'; '.join(choices)}."
+    return [picked] if choices else []
 
 
 def _rival(network: str, evidence: Evidence, time: str) -> str | None:
@@ -177,7 +189,7 @@ def _rival(network: str, evidence: Evidence, time: str) -> str | None:
     rivals = [
         method
         for method in evidence.trusted()
-        if method not in NETWORKS and evidence.matches(method, network)
+        if method not in evidence.networks and evidence.matches(method, network)
     ]
     return min(rivals, key=lambda method: evidence.mean(method, time), default=None)
 

@@ -1,6 +1,8 @@
 """How each method is named, described and drawn, everywhere in the report."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import cycle
 
 
 @dataclass(frozen=True)
@@ -66,10 +68,49 @@ STYLES = {
     ),
 }
 
+_REAL_LINK = {
+    "no_margin": Style("No margin", "The estimate is taken as exact.", "#767676", "v", _DOT),
+    "fixed": Style(
+        "Fixed margin", "Every user's own gain is lowered alike.", "#2f9fd6", "s", _DASH
+    ),
+    "mean_interference": Style(
+        "Mean leakage",
+        "A control that adds the mean interference that the estimate hides.",
+        "#009e73",
+        "X",
+        _DASH_DOT,
+    ),
+    "ball": Style(
+        "Error ball",
+        "A control that plans for the worst error within a tuned radius.",
+        "#c98a00",
+        "^",
+        _DASH_DOT,
+    ),
+    "network": Style("Margin network", "A learned correction to every gain.", "#7b3fc4", "D"),
+    "ceiling": Style(
+        "Ceiling", "The actual gains are known, as no gateway knows them.", "#111111", "*", _DOT
+    ),
+}
+_OWN_COLOURS = ("#00838f", "#e0115f", "#5b7f00", "#a35a00", "#4b4bd6", "#455a64", "#b000b5")
+_OWN_MARKERS = ("h", "o", "s", "^", "v", "D")
+_others = {f"real_link.{name}": look for name, look in _REAL_LINK.items()}
+
 NETWORKS = ("mlp", "tuned", "mlp_guarded", "graph")
 CONTROL = "equal_guarded"
 
 
 def style(method: str) -> Style:
     """A method's style. A solver that is not listed here is drawn plainly under its own name."""
-    return STYLES.get(method) or Style(method, "", "#444444", "h")
+    return STYLES.get(method) or _others.get(method) or Style(method, "", "#444444", "H")
+
+
+def real_link_key(method: str) -> str:
+    """The name of the style of a method in the real-link study. No user's network can have it."""
+    return f"real_link.{method}" if method in _REAL_LINK else method
+
+
+def give_styles(own_models: Sequence[str]) -> None:
+    """Give each of the user's networks a colour and a filled marker that no other method has."""
+    for name, colour, marker in zip(own_models, cycle(_OWN_COLOURS), cycle(_OWN_MARKERS)):
+        _others[name] = Style(name, "Your own network, without the guard.", colour, marker, _DASH)

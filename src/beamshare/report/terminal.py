@@ -1,5 +1,7 @@
 """The table of results in the terminal."""
 
+from collections.abc import Sequence
+from itertools import compress
 from pathlib import Path
 
 from rich import box
@@ -9,6 +11,8 @@ from rich.table import Table
 from beamshare.evaluation.result_files import read_results
 from beamshare.evaluation.results import Results
 from beamshare.report import paper
+from beamshare.report.origin import cautions
+from beamshare.report.real_link import RealLink, read_real_link, recommend_real
 from beamshare.report.recommendation import recommend
 from beamshare.report.wording import conditions, duration, fixed, rate
 
@@ -30,10 +34,49 @@ def print_table(results: Results, console: Console | None = None) -> None:
 
 
 def print_summary(root: Path) -> None:
-    """Print the table and the recommendation of a finished run."""
-    results, console = read_results(root / "reports"), _console()
+    """Print the tables, the warnings and the recommendation of a finished run."""
+    results, study = read_results(root / "reports"), read_real_link(root / "reports")
+    console = _console()
     print_table(results, console)
-    console.print(f"Deploy: {recommend(results).method}. The reasons are in reports/index.html.")
+    if study:
+        _print_real_link(study, console)
+    console.print()
+    for caution in cautions(results.setup, study):
+        console.print(f"warning: {caution}")
+    advice = recommend(results)
+    console.print(f"Deploy: {advice.method} on {advice.link}.")
+    if study:
+        real = recommend_real(study)
+        if real.margin:
+            console.print(f"Deploy: {study.setup['method']} {real.wording} on the real link.")
+        else:
+            console.print(f"On the real link, {real.wording}.")
+        console.print(real.verdict)
+    console.print("The reasons are in reports/index.html.")
+
+
+def _print_real_link(study: RealLink, console: Console) -> None:
+    setup = study.setup
+    title = (
+        f"{conditions(setup['precoder'], setup['demand_mbps'])}, {study.target_pct:g} % of misses"
+    )
+    console.print(f"\nThe real link: {title}", style="bold")
+    table = _table(["kept\n%", "miss rate\n%", "delivered\nMbps", "time in\na batch", "one call"])
+    for method, row in study.methods.items():
+        scores = fixed(row["kept_pct"], 2), fixed(row["miss_pct"], 2), rate(row["delivered_mbps"])
+        table.add_row(method, *scores, duration(row.get("batch_us")), duration(row.get("call_us")))
+    console.print(table)
+    if setup["errors"]:
+        console.print("The estimate's errors are simulated, and their figures are assumptions.")
+
+
+def _table(headings: Sequence[str]) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=0)
+    table.add_column("method", overflow="fold")
+    for heading in headings:
+        look = "dim" if heading == "paper" else ""
+        table.add_column(heading, justify="right", style=look, min_width=8, no_wrap=True)
+    return table
 
 
 def _console() -> Console:
@@ -42,14 +85,10 @@ def _console() -> Console:
 
 def _case_table(results: Results, case: str) -> Table:
     published = paper.comparable(results, case)
-    table = Table("method", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=0)
     headings = ["sum rate\nMbps", "paper", "satisfied\n%", "paper", "time in\na batch"]
     headings += ["one call", "paper"]
     shown = [bool(published) or heading != "paper" for heading in headings]
-    for heading, show in zip(headings, shown, strict=True):
-        if show:
-            look = "dim" if heading == "paper" else ""
-            table.add_column(heading, justify="right", style=look, min_width=8)
+    table = _table(list(compress(headings, shown)))
     for method, values in results.metrics[case].items():
         times, theirs = results.timing[case][method], published.get(method)
         cells = [
@@ -61,5 +100,5 @@ def _case_table(results: Results, case: str) -> Table:
             duration(times["call_us"]),
             duration(1000 * theirs.time_ms) if theirs and theirs.time_ms else "",
         ]
-        table.add_row(method, *(cell for cell, show in zip(cells, shown, strict=True) if show))
+        table.add_row(method, *compress(cells, shown))
     return table

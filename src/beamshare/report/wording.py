@@ -4,11 +4,17 @@ import math
 from collections.abc import Sequence
 
 ABSENT = "–"
+_STANDARDS = ("dvb-s2", "dvb-s2x")
 
 
 def fixed(value: float | None, digits: int = 0, sign: str = "") -> str:
     """A number with `digits` decimals, never as minus zero; `sign="+"` shows either sign."""
     return ABSENT if value is None else f"{value:{sign}z.{digits}f}".replace("-", "−")
+
+
+def general(value: float) -> str:
+    """A setting, to at most four figures."""
+    return f"{value:z.4g}".replace("-", "−")
 
 
 def decimals(value: float) -> int:
@@ -43,6 +49,27 @@ def conditions(precoder: str, demand_mbps: float | None) -> str:
     """A precoder and a demand, which is None if it differs between users."""
     demand = "unequal demands" if demand_mbps is None else f"{demand_mbps:g} Mbps"
     return f"{precoder_label(precoder)}, {demand}"
+
+
+def limits(
+    max_feed_power_w: float | Sequence[float] | None,
+    modcods: str | None,
+    margin_db: float | Sequence[float] = 0.0,
+) -> list[str]:
+    """A phrase for each way in which a link is not the ideal one."""
+    phrases = []
+    if max_feed_power_w is not None:
+        phrases.append(f"a limit of {_span(max_feed_power_w)} W on each feed")
+    if modcods is not None:
+        phrases.append(f"the modes of {modcods.upper() if modcods in _STANDARDS else modcods}")
+    if (margin := _span(margin_db)) != "0":
+        phrases.append(f"a margin of {margin} dB")
+    return phrases
+
+
+def _span(values: float | Sequence[float]) -> str:
+    ends = (min(values), max(values)) if isinstance(values, Sequence) else (values,)
+    return " to ".join(dict.fromkeys(map(general, ends)))
 
 
 def listing(items: Sequence[object]) -> str:

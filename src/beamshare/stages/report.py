@@ -1,20 +1,18 @@
-"""The report stage: the page and its figures, from the files of evaluate and scaling alone."""
+"""The report stage: the page, its figures and the headline metrics, from files in reports/."""
 
 import argparse
 import json
+from contextlib import ExitStack
 from pathlib import Path
 
-from beamshare.evaluation.result_files import csv_text, read_results
+from beamshare.evaluation.result_files import json_text, read_results
 from beamshare.evaluation.tables import distinct
-from beamshare.files.atomic import atomic_file, atomic_folder
-from beamshare.report.figures.catalogue import exhibits
-from beamshare.report.figures.chart import Chart, render
-from beamshare.report.figures.headline import headline_chart
-from beamshare.report.figures.vega import curves_template
-from beamshare.report.page import render_page
+from beamshare.files.atomic import atomic_file, atomic_folder, write_text
+from beamshare.report.headline import headline_metrics
+from beamshare.report.real_link import read_real_link
 from beamshare.report.recommendation import recommend
+from beamshare.report.styles import give_styles
 from beamshare.report.terminal import print_summary
-from beamshare.tracking.runs import Tracker
 from beamshare.workspace.progress import progress
 
 
@@ -27,39 +25,39 @@ def main(root: Path, arguments: list[str]) -> None:
 
 
 def report(root: Path) -> None:
-    """Write reports/index.html and reports/figures/, and log them to an MLflow run."""
+    """Write reports/index.html, figures/ and headline.json, and log them to an MLflow run."""
+    # Imported here, because `--table` needs none of matplotlib.
+    from beamshare.report.figures.catalogue import exhibits, headlines
+    from beamshare.report.figures.saving import saving
+    from beamshare.report.figures.vega import curves_template
+    from beamshare.report.page import render_page
+
     reports = root / "reports"
-    results = read_results(reports)
-    setup, curves, figures = results.setup, results.table("curves"), exhibits(results)
-    charts = [chart for exhibit in figures for chart in exhibit.charts]
+    results, study = read_results(reports), read_real_link(reports)
+    setup = results.setup
+    give_styles(setup.own_models)
+    figures = exhibits(results, study)
+    shown = [chart for exhibit in figures for chart in exhibit.charts]
+    charts = headlines(results, study) + shown
     params = {"cases": list(setup.cases), "test_samples": setup.samples, "beams": setup.beams}
     tags = {
         "stage": "report",
         "data_hash": setup.data_hash,
         "recommended": recommend(results).method,
     }
-    with (
-        Tracker(root).run("evaluation", "report", params, tags) as run,
-        atomic_file(reports / "index.html") as page,
-        atomic_folder(reports / "figures") as folder,
-    ):
-        images = {}
+    with ExitStack() as stack:
+        page = stack.enter_context(atomic_file(reports / "index.html"))
+        folder = stack.enter_context(atomic_folder(reports / "figures"))
+        finish = stack.enter_context(saving(charts, folder))
+        from beamshare.tracking.runs import Tracker  # MLflow loads while the other cores draw.
+
+        run = stack.enter_context(Tracker(root).run("evaluation", "report", params, tags))
         with progress("figures", len(charts)) as advance:
-            for chart in charts:
-                images[chart.name] = _save(chart, folder, "svg", "pdf")["svg"]
-                advance(1)
-        if curves:
-            _save(headline_chart(curves), folder, "png")
-        template = curves_template(distinct(curves, "method"))
+            finish(advance)
+        template = curves_template(distinct(results.table("curves"), "method"))
         (folder / "curves.vl.json").write_text(json.dumps(template, indent=2), encoding="utf-8")
-        page.write_text(render_page(results, figures, images), encoding="utf-8")
+        svgs = {chart.name: (folder / f"{chart.name}.svg").read_bytes() for chart in shown}
+        page.write_text(render_page(results, figures, svgs, study), encoding="utf-8")
         run.log_artifact(page)
         run.log_artifact(folder, "figures")
-
-
-def _save(chart: Chart, folder: Path, *formats: str) -> dict[str, bytes]:
-    images = render(chart, formats)
-    for suffix, image in images.items():
-        (folder / f"{chart.name}.{suffix}").write_bytes(image)
-    (folder / f"{chart.name}.csv").write_text(csv_text(chart.rows), encoding="utf-8")
-    return images
+        write_text(reports / "headline.json", json_text(headline_metrics(results, study)))

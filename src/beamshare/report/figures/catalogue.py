@@ -14,8 +14,11 @@ from beamshare.report.figures.curves import (
     split_chart,
     weather_chart,
 )
+from beamshare.report.figures.headline import headline_chart
+from beamshare.report.figures.real_link import kept_charts, real_link_headline
 from beamshare.report.figures.snapshot import gains_chart, map_chart, rates_chart
 from beamshare.report.figures.tradeoffs import latency_chart, pareto_chart, quality_chart
+from beamshare.report.real_link import RealLink
 from beamshare.report.wording import conditions, precoder_label
 
 
@@ -49,9 +52,24 @@ _CDFS = {
 _Maker = Callable[[str, str, Table], Chart]
 
 
-def exhibits(results: Results) -> list[Exhibit]:
-    """The figures in the page's order."""
-    return [*_of_the_paper(results), *_of_the_weather(results), *_beyond_the_paper(results)]
+def exhibits(results: Results, study: RealLink | None = None) -> list[Exhibit]:
+    """The page's figures."""
+    figures = [*_of_the_paper(results), *_of_the_weather(results), *_beyond_the_paper(results)]
+    if study:
+        caption = (
+            f"On the first {study.setup['detail_samples']:,} test samples, with the margins "
+            "calibrated again for each demand and each target. The methods with no margin miss as "
+            "many as they happen to. The dashed vertical line is the study's target."
+        )
+        figures.append(Exhibit("real-link", "Kept users", caption, None, kept_charts(study), None))
+    return figures
+
+
+def headlines(results: Results, study: RealLink | None) -> list[Chart]:
+    """The images for a README, which are not on the page."""
+    curves = results.table("curves")
+    charts = [headline_chart(curves)] if curves else []
+    return [*charts, real_link_headline(study)] if study else charts
 
 
 def _of_the_paper(results: Results) -> Iterator[Exhibit]:
@@ -97,8 +115,11 @@ def _beyond_the_paper(results: Results) -> Iterator[Exhibit]:
         "Each point of the line maximises μ₁ · sum rate in Mbps + (1 − μ₁) · satisfied users in "
         "every sample. Up and to the right is better."
     )
-    yield _by_precoder(results, "tradeoff", "pareto", "pareto", pareto, "Pareto front", caption)
     words = ["Convergence of Algorithm 1", "Theorem 2: each iteration trades rate for users."]
+    if results.setup.modcods:
+        caption += " The line is only rounded down to whole modes, so a method can lie beyond it."
+        words[1] += " These are Shannon's rates, before they are rounded down to whole modes."
+    yield _by_precoder(results, "tradeoff", "pareto", "pareto", pareto, "Pareto front", caption)
     yield _by_precoder(results, "tradeoff", "convergence", "convergence", convergence_chart, *words)
 
     scaling = results.table("scaling")

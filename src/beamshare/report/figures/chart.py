@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from beamshare.evaluation.tables import Table
+from beamshare.report.figures.font import FAMILIES, add_font
 
 WIDTH_IN = 4.6
 PLOT_HEIGHT_IN = 2.5
@@ -21,6 +22,7 @@ _GAP_IN, _LEGEND_ROW_IN = 0.16, 0.18
 _LEGEND_COLUMNS = 3
 
 _LOOK: dict[Any, Any] = {
+    "font.family": FAMILIES,
     "font.size": 9.5,
     "axes.titlesize": 11,  # Not bold: embedding a second font doubles the time of a PDF.
     "axes.titlelocation": "left",
@@ -58,10 +60,12 @@ class Chart:
     title: str
     rows: Table
     draw: Callable[[Figure], None]
+    formats: tuple[str, ...] = ("svg", "pdf")
 
 
 def render(chart: Chart, formats: Sequence[str]) -> dict[str, bytes]:
     """The chart in each format. The same chart gives the same bytes, whatever the user's style."""
+    add_font()
     images = {}
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()

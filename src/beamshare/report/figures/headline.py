@@ -33,4 +33,4 @@ def headline_chart(curves: Table) -> Chart:
         legend = keys(distinct(rows, "method"))
         figure.legend(handles=legend, loc="outside lower center", ncols=len(legend))
 
-    return Chart("headline", "Satisfaction and sum rate against demand", rows, draw)
+    return Chart("headline", "Satisfaction and sum rate against demand", rows, draw, ("png",))

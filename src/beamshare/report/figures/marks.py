@@ -17,6 +17,8 @@ AXIS_LABELS = {
     "demand_mbps": "Demand a user (Mbps)",
     "congestion_pct": "Congested samples (%)",
     "satisfaction_pct": "Satisfied users (%)",
+    "kept_pct": "Kept users (%)",
+    "miss_pct": "Measured miss rate (%)",
     "sum_rate_mbps": "Sum rate (Mbps)",
     "objective": "Objective Λ",
     "jain": "Jain's index",
@@ -24,6 +26,7 @@ AXIS_LABELS = {
     "power_w": "User power (W)",
 }
 _MARKERS_A_LINE = 4
+_LONGEST_LABEL = 14
 
 
 def marker(method: str) -> dict[str, Any]:
@@ -45,13 +48,19 @@ def stroke(method: str) -> dict[str, Any]:
     return {"color": look.colour, "linestyle": dashes, "linewidth": 1.2}
 
 
+def short_label(method: str) -> str:
+    """A method's label, without its middle if it is too long for a column of the legend."""
+    label, half = style(method).label, _LONGEST_LABEL // 2 - 1
+    return label if len(label) <= _LONGEST_LABEL else f"{label[:half]}…{label[-half:]}"
+
+
 def keys(methods: Sequence[str], lines: bool = True) -> list[Line2D]:
     """The methods' legend entries."""
     return [
         Line2D(
             [],
             [],
-            label=style(name).label,
+            label=short_label(name),
             **marker(name),
             **(stroke(name) if lines else {"ls": ""}),
         )

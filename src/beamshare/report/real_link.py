@@ -1,0 +1,133 @@
+"""The real-link study as the report reads it, and what it says to deploy."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from beamshare.evaluation.result_files import read_json, read_studies, undamaged
+from beamshare.evaluation.tables import Row, Table
+from beamshare.report.recommendation import RATE_TOLERANCE_PCT, SATISFACTION_TOLERANCE_PTS
+from beamshare.report.styles import real_link_key, style
+from beamshare.report.wording import duration, fixed, rate
+
+CONTROLS = ("fixed", "mean_interference", "ball")
+
+
+@dataclass(frozen=True)
+class RealLink:
+    """The study's conditions, each method's scores and times, and its tables by name."""
+
+    setup: Row
+    methods: dict[str, Row]
+    tables: dict[str, Table]
+
+    @property
+    def target_pct(self) -> float:
+        return 100.0 * self.setup["miss_rate"]
+
+    def holds(self, method: str) -> bool:
+        """Whether it keeps any user, at a miss rate whose interval reaches down to the target."""
+        row = self.methods[method]
+        if not row["kept_pct"] or row["miss_pct"] is None:
+            return False
+        return row["miss_pct"] - (row["miss_pct_ci95"] or 0.0) <= self.target_pct
+
+    def network_beats(self, control: str) -> bool:
+        """Whether the network clearly keeps more users, or as many and clearly delivers more."""
+        row = self.methods[control]
+
+        def clear(lead: str, tolerance: float) -> bool:
+            half_width = row[f"{lead}_ci95"]
+            return half_width is not None and row[lead] > max(half_width, tolerance)
+
+        tolerance_mbps = row["delivered_mbps"] * RATE_TOLERANCE_PCT / 100.0
+        return clear("network_lead_pts", SATISFACTION_TOLERANCE_PTS) or (
+            row["network_lead_pts"] >= -SATISFACTION_TOLERANCE_PTS
+            and clear("network_lead_mbps", tolerance_mbps)
+        )
+
+
+@dataclass(frozen=True)
+class RealAdvice:
+    """The margin to deploy, which is `network`, `fixed` or None, and the reasons for it."""
+
+    margin: str | None
+    wording: str
+    network_wins: bool
+    verdict: str
+    reasons: list[str]
+
+
+def read_real_link(reports: Path) -> RealLink | None:
+    """Read the study's files; None in a pipeline folder that has no such stage."""
+    if not (reports / "real_link.json").exists():
+        return None
+    with undamaged(reports):
+        setup, tables = read_studies(reports / "real_link")
+        scores = read_json(reports / "real_link.json")
+        times = read_json(reports / "real_link_timing.json")
+        return RealLink(setup, {m: row | times.get(m, {}) for m, row in scores.items()}, tables)
+
+
+def recommend_real(study: RealLink) -> RealAdvice:
+    """Choose between the two margins that `allocate` takes, and judge the network."""
+    usable = study.setup["holds_on_validation"] and study.holds("network")
+    rivals = [name for name in CONTROLS if study.holds(name)]
+    unbeaten = [name for name in rivals if not study.network_beats(name)]
+    margin = "network" if usable and "fixed" not in unbeaten else None
+    margin = margin or ("fixed" if "fixed" in rivals else None)
+    wording = {
+        "network": "with the margin network",
+        "fixed": f"with a fixed margin of {fixed(study.methods['fixed']['margin_db'], 2)} dB",
+        None: f"no margin keeps users at a miss rate of {study.target_pct:g} %",
+    }[margin]
+    reasons = [_outcome(study, name) for name in ([margin] if margin else ["fixed", "network"])]
+    reasons += [_outcome(study, name) for name in ("no_margin", "jointopt")]
+    if margin:
+        reasons[0] += f" One call takes {duration(study.methods[margin]['call_us'])}."
+    verdict = _verdict(study, usable, unbeaten or rivals)
+    return RealAdvice(margin, wording, usable and not unbeaten, verdict, reasons)
+
+
+def _outcome(study: RealLink, method: str) -> str:
+    row = study.methods[method]
+    if row["miss_pct"] is None:
+        return f"{_label(method)} promises nobody their demand."
+    return (
+        f"{_label(method)} keeps {fixed(row['kept_pct'], 1)} % of users, misses "
+        f"{fixed(row['miss_pct'], 2)} % of its promises and delivers "
+        f"{rate(row['delivered_mbps'])} Mbps."
+    )
+
+
+def _verdict(study: RealLink, usable: bool, rivals: list[str]) -> str:
+    """Set the network against the rival that keeps the most users."""
+    target, lost = f"the target of {study.target_pct:g} %", "The margin network does not win"
+    if not study.methods["network"]["kept_pct"]:
+        return f"{lost}: it keeps no user."
+    if not study.setup["holds_on_validation"]:
+        missed = fixed(study.setup["validation_miss_pct"], 2)
+        return f"{lost}: its miss rate on validation is {missed} %, against {target}."
+    if not usable:
+        missed = fixed(study.methods["network"]["miss_pct"], 2)
+        return f"{lost}: its miss rate on the test set is {missed} %, against {target}."
+    if not rivals:
+        return f"The margin network wins: no control keeps users within {target}."
+    best = max(rivals, key=lambda name: study.methods[name]["kept_pct"])
+    row = study.methods[best]
+    lead = (
+        f"{_interval(row, 'network_lead_pts', 1)} points of kept users and "
+        f"{_interval(row, 'network_lead_mbps', 0)} Mbps"
+    )
+    if study.network_beats(best):
+        return f"The margin network wins: {lead} against the best control, {_label(best)}."
+    return f"{lost}: {lead} against {_label(best)}, which needs no training, is no clear lead."
+
+
+def _interval(row: Row, name: str, digits: int) -> str:
+    half_width = row[f"{name}_ci95"]
+    spread = "" if half_width is None else f" ±{fixed(half_width, digits)}"
+    return fixed(row[name], digits, "+") + spread
+
+
+def _label(method: str) -> str:
+    return style(real_link_key(method)).label
