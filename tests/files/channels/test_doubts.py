@@ -15,7 +15,7 @@ from beamshare.errors import InputError
 from beamshare.files.channels import open_channels
 from beamshare.files.datasets import write_dataset
 from beamshare.workspace.settings import load_settings
-from tests.files.channel_files import random_channels, save_cells, save_v73
+from tests.files.channel_files import random_channels, save_cells, save_octave, save_v73
 from tests.workspaces import REPOSITORY
 
 BATCH = random_channels(12, 6, 3)
@@ -172,6 +172,12 @@ def test_parts_in_two_files(read, tmp_path):
     assert_quiet(read(ONE.real, ".csv", imag=tmp_path / "imag.npy"), ONE)
     with pytest.raises(InputError, match="not two real arrays of one shape"):
         read(ONE.real[:4], ".csv", imag=tmp_path / "imag.npy")
+
+
+def test_axes_that_undid_octaves_reversal_are_pointed_out(read, tmp_path):
+    save_octave(tmp_path / "h.h5", {"H": np.moveaxis(BATCH, 0, 2)})
+    assert_quiet(read(None, ".h5", variable="H/value"), BATCH)
+    assert "leave it out" in read(None, ".h5", axes="skn")[1]
 
 
 def test_conjugate(read):

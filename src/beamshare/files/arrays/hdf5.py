@@ -15,9 +15,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import h5py
+import numpy as np
 
 from beamshare.files.arrays.lazy_array import (
     DATASET,
+    OCTAVE,
     Entry,
     Variable,
     check_count,
@@ -29,7 +31,6 @@ from beamshare.files.limits import MAX_LOADED_BYTES, MAX_SAMPLES, size_text
 _MATLAB_NUMBERS = {"double", "single"} | {
     f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
 }
-_OCTAVE = "Octave HDF5"
 _CHUNK_CACHE_BYTES = 64 * 2**20
 
 
@@ -73,17 +74,19 @@ def _entry(
         return CELL_ARRAY if in_cell else cell_array(count, cell)
 
     if isinstance(item, h5py.Group) and "OCTAVE_NEW_FORMAT" in item.attrs:
-        kind, stored, item = _OCTAVE, _octave_type(item), _member(item, "value")
-        if stored == "cell" and isinstance(cells := item, h5py.Group):
+        kind, stored, item = OCTAVE, _octave_type(item), _member(item, "value")
+        if stored == "cell" and isinstance(item, h5py.Group):
+            cells: h5py.Group = item
             keys = sorted((key for key in cells if key != "dims"), key=lambda key: int(key[1:]))
             return stacked(len(keys), lambda number: _member(cells, keys[number]))
         if re.search("string|bool|sparse|range|permutation", stored):
             return f"an Octave {stored}"
     if item is None:
         return "a link, which is not followed"
-    if (other := _matlab_other(item)) == CELL_ARRAY and _holds_references(item):
-        file, references = item.file, item[()].ravel()
-        return stacked(len(references), lambda number: file[references[number]])
+    if (other := _matlab_other(item)) == CELL_ARRAY:
+        root: h5py.File = item.file
+        references = _references(item)
+        return stacked(len(references), lambda number: root[references[number]])
     if other or isinstance(item, h5py.Group):
         return other or item
     if not isinstance(item, h5py.Dataset):
@@ -97,10 +100,12 @@ def _octave_type(group: h5py.Group) -> str:
     return bytes(text[()]).decode("ascii", "replace") if readable else ""
 
 
-def _holds_references(item: h5py.HLObject) -> bool:
-    if not isinstance(item, h5py.Dataset) or item.is_virtual or item.external:
-        return False
-    return h5py.check_ref_dtype(item.dtype) is not None and 0 < (item.size or 0) <= MAX_SAMPLES
+def _references(item: h5py.HLObject) -> list[h5py.Reference]:
+    """Those to a MATLAB cell array's cells, in MATLAB's linear order."""
+    inside = isinstance(item, h5py.Dataset) and not (item.is_virtual or item.external)
+    if inside and h5py.check_ref_dtype(item.dtype) and 0 < (item.size or 0) <= MAX_SAMPLES:
+        return list(np.ravel(item[()]))
+    return []
 
 
 def _matlab_other(item: h5py.HLObject) -> str | None:

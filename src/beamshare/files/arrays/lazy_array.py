@@ -18,6 +18,7 @@ from beamshare.files.reading import parsing
 Index = tuple[slice, ...]
 DATASET = "beamshare dataset"
 """The kind of the pipeline's own channels, whose axes and units are known."""
+OCTAVE = "Octave HDF5"
 _COMPLEX_FIELDS = (("real", "imag"), ("r", "i"), ("re", "im"))
 
 
@@ -54,7 +55,7 @@ class Variable:
     @property
     def matlab(self) -> bool:
         """Whether MATLAB's habits apply: samples last, and no trailing axis of length 1."""
-        return self.kind.startswith(("MATLAB", "Octave"))
+        return self.kind.startswith(("MATLAB", OCTAVE))
 
     @property
     def is_matrix(self) -> bool:

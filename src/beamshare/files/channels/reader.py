@@ -10,7 +10,7 @@ import numpy as np
 
 from beamshare.arrays import Channels
 from beamshare.errors import InputError
-from beamshare.files.arrays.lazy_array import DATASET, Variable
+from beamshare.files.arrays.lazy_array import DATASET, OCTAVE, Variable
 from beamshare.files.arrays.variables import is_array_file, open_variables
 from beamshare.files.arrays.views import joined
 from beamshare.files.cells import quoted
@@ -97,6 +97,11 @@ def _open_file(stack: ExitStack, path: Path, reading: Reading, check: bool) -> C
         warnings += order_doubts(layout)
     if check and not (reading.stacked or layout.sample_axes):
         warnings += stack_doubts(layout)
+    if variable.kind == OCTAVE and reading.axes in ("kn", "skn") and path.suffix != ".mat":
+        warnings.append(
+            f"{variable.where} has the shape that Octave shows; if {reading.axes} is meant to undo "
+            "HDF5's reversed axes, leave it out, and if not, name the file .mat"
+        )
     name = f", variable {quoted(variable.name)}" if variable.name else ""
     values = {"power": "powers", "db": "dB"}.get(reading.values or "", "real")
     values = ("conjugated" if reading.conjugate else "complex") if is_complex else values
