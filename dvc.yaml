@@ -96,7 +96,6 @@ stages:
            src/beamshare/allocation.py, src/beamshare/result.py, src/beamshare/learning,
            src/beamshare/training, src/beamshare/files/datasets.py, src/beamshare/workspace,
            src/beamshare/stages/train.py]
-    params: [mlp]
     outs:
       - models/${item.model}_${item.case}: *kept
       - data/trained/${item.model}_${item.case}.txt: *kept
@@ -153,6 +152,7 @@ stages:
            pipeline/report.py,
            src/beamshare/evaluation, src/beamshare/report, src/beamshare/stages/report.py]
     outs: [reports/index.html: *kept, reports/figures: *kept]
+    metrics: [reports/headline.json: *kept]
 
 plots:
   - satisfaction:

@@ -139,7 +139,7 @@ sweep:
   seed: 0
   trials: 8
   workers: 2
-  launcher: joblib              # a name in conf/launcher/
+  launcher: joblib              # a name in conf/launcher/. This and `storage` rerun only `check`
   storage: null                 # a shared Optuna storage's URL; null: SQLite in mlruns/
 
 weather_study:

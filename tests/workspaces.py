@@ -1,9 +1,11 @@
 """Small pipeline folders, and commands run in them as a user would."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 from omegaconf import OmegaConf
 
@@ -91,6 +93,14 @@ def run(folder, command, status=0, **extra):
     return done.stdout
 
 
+def shell_blocks(page):
+    """The commands on a page of the docs."""
+    text = (REPOSITORY / "docs" / page).read_text(encoding="utf-8")
+    blocks = re.findall(r"^```sh\n(.*?)^```", text, flags=re.MULTILINE | re.DOTALL)
+    assert blocks
+    return blocks
+
+
 def prepared_workspace(folder, changes=None):
     """A small workspace whose channels are generated, labelled and normalised, in this process."""
     from beamshare.stages.generate import generate
@@ -112,7 +122,9 @@ def mlflow_runs(folder, **tags):
     """The runs in a workspace's store that have these tags, read without touching the store."""
     from mlflow import MlflowClient
 
-    client = MlflowClient(f"sqlite:///{folder}/mlruns/mlflow.db")
+    from beamshare.tracking.store import local_uri
+
+    client = MlflowClient(local_uri(folder))
     runs = client.search_runs([found.experiment_id for found in client.search_experiments()])
     return [run for run in runs if tags.items() <= run.data.tags.items()]
 
@@ -124,6 +136,7 @@ def registered_model(folder, uri):
     from beamshare.tracking.runs import Tracker
 
     address = Tracker(folder).uri
-    mlflow.set_tracking_uri(address)
-    mlflow.set_registry_uri(address)
-    return mlflow.pyfunc.load_model(uri)
+    with mock.patch.dict(os.environ):  # MLflow leaves the address there, for every later test.
+        mlflow.set_tracking_uri(address)
+        mlflow.set_registry_uri(address)
+        return mlflow.pyfunc.load_model(uri)

@@ -95,9 +95,10 @@ def _model_configs(workspace: Workspace) -> Iterator[tuple[str, dict[str, Any]]]
             continue
         try:
             config = compose(workspace.root, [f"model={name}"])
-            if name in own and (config.model.name, config.model.family) != (name, "mlp"):
-                raise InputError(f"{path}: an own model needs `name: {name}` and `family: mlp`")
-            parts = ("model", config.model.family)
+            model = config.model
+            if name in own and (model.name != name or model.family not in ("mlp", "graph")):
+                raise InputError(f"{path}: it needs `name: {name}`, and the family mlp or graph")
+            parts = ("model", model.family)
             values: Any = {key: OmegaConf.to_container(config[key], resolve=True) for key in parts}
         except (HydraException, OmegaConfBaseException, YAMLError) as error:
             raise InputError(f"{path}: {one_line(error)}") from None
