@@ -93,9 +93,10 @@ def test_it_satisfies_no_fewer_than_rzf_and_carries_more(demand_mbps):
     assert own.rate_mbps.mean() >= rzf.rate_mbps.mean()
 
 
-def test_the_sum_rate_is_near_that_of_slsqp_over_all_weights():
-    channels = np.abs(scenario_channels(8))[:, :4, :4]
-    result = allocate(channels, 250, precoder="joint", **EQUAL_FEEDS)
+@pytest.mark.parametrize(("amplitude", "demand_mbps"), [(1, 250), (0.1, 5)])
+def test_the_sum_rate_is_near_that_of_slsqp_over_all_weights(amplitude, demand_mbps):
+    channels = amplitude * np.abs(scenario_channels(8))[:, :4, :4]
+    result = allocate(channels, demand_mbps, precoder="joint", **EQUAL_FEEDS)
     assert result.satisfied.all()
 
     def rates_mbps(flat, channel):
@@ -104,7 +105,7 @@ def test_the_sum_rate_is_near_that_of_slsqp_over_all_weights():
 
     def slack(flat, channel):
         feeds_w = (flat.reshape(4, 4) ** 2).sum(axis=1)
-        return np.r_[rates_mbps(flat, channel) / 250 - 1, BUDGET_W / 7 - feeds_w]
+        return np.r_[rates_mbps(flat, channel) / demand_mbps - 1, BUDGET_W / 7 - feeds_w]
 
     best_mbps = [
         -1000
@@ -206,7 +207,7 @@ def test_phases_and_units_change_nothing():
 def test_256_users_get_more_than_with_rzf():
     channels = 0.02 * gaussian(np.random.default_rng(7), 256, 256)
     own, rzf = (
-        allocate(channels, 800, "greedy", precoder=name, max_power_w=7936, max_feed_power_w=31)
+        allocate(channels, 1200, "greedy", precoder=name, max_power_w=7936, max_feed_power_w=31)
         for name in ("joint", "rzf")
     )
     assert rzf.satisfied.sum() < own.satisfied.sum() < 256

@@ -163,10 +163,14 @@ def start_point(channel: Channel, beams: Beams, members: Array) -> None:
 
 @routine
 def move_prices(channel: Channel, beams: Beams) -> None:
-    """Multiply each price by the root of its load. A load falls at most as its price squared."""
+    """Multiply each price by its load to the power ¾.
+
+    A load falls at most as its price squared, so the prices would swing for ever at a power of 1.
+    """
     prices = beams.prices
     for at in range(0, len(prices), LANES):
-        store(prices, at, load(prices, at) * root(load(beams.loads, at)))
+        half = root(load(beams.loads, at))
+        store(prices, at, load(prices, at) * half * root(half))
     scale = 1.0 / total(prices)
     for at in range(0, len(prices), LANES):
         store(prices, at, scale * load(prices, at) + _LOWEST_PRICE * load(channel.priced, at))
