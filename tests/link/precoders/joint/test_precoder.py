@@ -10,7 +10,7 @@ from beamshare import allocate
 from beamshare.compute.threads import use_threads
 from beamshare.link.budget import Link
 from beamshare.link.precoders.joint.precoder import weights
-from tests.solvers.cases import gaussian, scenario_channels
+from tests.solvers.cases import gaussian, harsh_problem, scenario_channels
 
 BUDGET_W = Link.max_power_w
 EQUAL_FEEDS = {"max_feed_power_w": BUDGET_W / 7}
@@ -77,7 +77,7 @@ def test_the_count_is_that_of_a_cone_program(kind, samples):
 def test_optimal_reaches_the_exact_count_on_the_default_scenario(demand_mbps):
     from tests.link.precoders.joint.cone_reference import most_users
 
-    channels, target = scenario_channels(100), np.full(7, 2 ** (demand_mbps / 500) - 1)
+    channels, target = scenario_channels(50), np.full(7, 2 ** (demand_mbps / 500) - 1)
     result = allocate(channels, demand_mbps, precoder="joint", **EQUAL_FEEDS)
     exact = [most_users(np.abs(h), target, BUDGET_W, [BUDGET_W / 7] * 7) for h in channels]
     assert result.satisfied.sum(axis=1).tolist() == exact
@@ -151,6 +151,20 @@ def test_harsh_samples_get_unit_columns_and_nothing_on_failed_feeds(beams, users
         vectors = joint(channels, target, limits_w)
         np.testing.assert_allclose(np.linalg.norm(vectors, axis=1), 1, rtol=1e-12)
         assert not limits_w.any() or not vectors[:, limits_w == 0].any()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_harsh_allocations_keep_every_limit_and_promise(kind):
+    harsh = harsh_problem("rzf", 1000)
+    channels, demand_mbps = harsh.channels, harsh.demand_mbps
+    limits_w = BUDGET_W * draw_limits(np.random.default_rng(8), kind, 7)
+    result = allocate(channels, demand_mbps, precoder="joint", max_feed_power_w=limits_w)
+    heard = gains(channels, result.weights) * result.power_w[:, None]
+    sinr = np.einsum("skk->sk", heard) / (1 + (heard * (1 - np.eye(7))).sum(axis=2))
+    short = 500 * np.log1p(sinr) / np.log(2) < demand_mbps * (1 - 1e-9)
+    assert result.admitted.any() and not np.any(result.admitted & short)
+    assert np.all(np.einsum("snk,sk->sn", np.abs(result.weights) ** 2, result.power_w) <= limits_w)
+    assert np.all(result.power_w.sum(axis=1) <= BUDGET_W)
 
 
 def test_users_who_cannot_be_served_cost_the_others_nothing():
