@@ -96,8 +96,13 @@ def _entry(
 
 def _octave_type(group: h5py.Group) -> str:
     text = _member(group, "type")
-    readable = isinstance(text, h5py.Dataset) and text.shape == () and not text.external
-    return bytes(text[()]).decode("ascii", "replace") if readable else ""
+    if (
+        isinstance(text, h5py.Dataset)
+        and text.shape == ()
+        and not (text.is_virtual or text.external)
+    ):
+        return bytes(text[()]).decode("ascii", "replace")
+    return ""
 
 
 def _references(item: h5py.HLObject) -> list[h5py.Reference]:
