@@ -141,6 +141,10 @@ def load_model(path: str | os.PathLike[str], guard: bool = True) -> Any:
             return GraphModel(network, conditions and Conditions.read(conditions))
         if kind == "mlp":
             return MlpModel(network, Conditions.read(conditions), guard)
+        if kind == "margin":
+            from beamshare.learning.margin.runtime import load
+
+            return load(network, conditions)
         raise InputError(f"this beamshare cannot run a model of kind {kind!r}")
     except OSError as error:
         raise InputError(f"{file}: {error.strerror}") from None

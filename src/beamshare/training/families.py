@@ -2,6 +2,7 @@
 
 from beamshare.training.family import Family
 from beamshare.training.graph import GraphFamily
+from beamshare.training.margin import MarginFamily
 from beamshare.training.mlp import MlpFamily
 
-FAMILIES: dict[str, Family] = {"mlp": MlpFamily(), "graph": GraphFamily()}
+FAMILIES: dict[str, Family] = {"mlp": MlpFamily(), "graph": GraphFamily(), "margin": MarginFamily()}

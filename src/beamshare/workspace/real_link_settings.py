@@ -6,33 +6,35 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from beamshare.channel.scenario import EstimateErrors
+from beamshare.workspace.channel_settings import ChannelFileSettings
 from beamshare.workspace.schema import (
     Count,
     Distinct,
+    FeedLimits,
     NonNegative,
     Positive,
     Precoder,
     Section,
     Seed,
-    Share,
     TrainingSettings,
 )
 
+MissRate = Annotated[float, Field(ge=1e-6, le=0.5)]
+Headroom = Annotated[float, Field(ge=0, le=30)]
+_USUAL_USERS = 25_000 * 7
 
-class PairsSettings(Section):
-    """A user's own estimates, with a second file of actual channels or with a lag."""
 
-    path: str | None = None
+class PairsSettings(ChannelFileSettings):
+    """A user's own estimates, with their actual channels or with a lag."""
+
     actual: str | None = None
+    actual_variable: str | None = None
+    actual_imag: str | None = None
     lag: Count | None = None
-    variable: str | None = None
-    axes: str | None = None
-    noise_power_w: Positive = 1.0
-    test_fraction: Share = 0.2
 
     @model_validator(mode="after")
     def _check_source(self) -> Self:
-        sources = (self.actual is not None) + (self.lag is not None)
+        sources = bool(self.actual or self.actual_variable) + bool(self.lag)
         if self.path is None and sources:
             raise ValueError("actual and lag need a path, which names the estimates")
         if self.path is not None and sources != 1:
@@ -44,7 +46,11 @@ class PairsSettings(Section):
 class EstimateSettings(EstimateErrors):
     """The errors to simulate, unless `pairs` names the user's own."""
 
-    pairs: PairsSettings = PairsSettings()  # noqa: RUF009 (frozen)
+    pairs: PairsSettings = PairsSettings()  # noqa: RUF009
+
+    @property
+    def errors(self) -> EstimateErrors:
+        return EstimateErrors(self.noise_db, self.floor_db, self.drift_deg)
 
 
 class MarginSettings(TrainingSettings):
@@ -61,26 +67,18 @@ class MarginSettings(TrainingSettings):
 
 class RealLinkSettings(Section):
     precoder: Precoder = "joint"
-    max_feed_power_w: Positive | tuple[NonNegative, ...] | Literal["equal"] | None = "equal"
+    max_feed_power_w: FeedLimits = "equal"
     modcods: str | None = "dvb-s2x"
     demand_mbps: Positive = 400.0
-    miss_rate: Annotated[float, Field(gt=0, lt=0.5)] = 0.01
+    miss_rate: MissRate = 0.01
     method: Literal["optimal", "greedy"] = "optimal"
-    headrooms_db: Annotated[tuple[Annotated[float, Field(ge=0, le=30)], ...], Distinct] = (
-        0.0,
-        0.5,
-        1.0,
-        1.5,
-        2.0,
-        3.0,
-    )
+    headrooms_db: Annotated[tuple[Headroom, ...], Distinct] = tuple(n / 4 for n in range(17))
     calibration_fraction: Annotated[float, Field(gt=0, le=0.5)] = 0.15
     max_samples: Annotated[int, Field(ge=3)] | None = None
     detail_samples: Count = 2000
     demands_mbps: Annotated[tuple[Positive, ...], Distinct] = (200.0, 400.0, 600.0, 800.0)
-    miss_rates: Annotated[tuple[Annotated[float, Field(gt=0, lt=0.5)], ...], Distinct] = (
-        0.003,
-        0.01,
-        0.03,
-        0.1,
-    )
+    miss_rates: Annotated[tuple[MissRate, ...], Distinct] = (0.003, 0.01, 0.03, 0.1)
+
+    def most_samples(self, users: int) -> int:
+        """How many pairs a split may have."""
+        return self.max_samples or _USUAL_USERS // users

@@ -1,0 +1,1 @@
+"""The margin network: safe gains from an estimated channel and its weights."""

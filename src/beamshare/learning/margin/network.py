@@ -1,0 +1,111 @@
+"""The margin network, and its training by the pinball loss on the actual SINR."""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from beamshare.learning.export import onnx_bytes
+from beamshare.learning.margin.features import FEATURES, pair_features
+from beamshare.learning.margin.runtime import MarginConditions, NetworkRule
+from beamshare.learning.margin.tuning import Margin, Rule, Trial
+from beamshare.learning.module import Batch, NetworkModule
+from beamshare.learning.runtime import Network
+from beamshare.link.gains import beam_gains, own_gains
+from beamshare.link.problem import with_margin
+
+Calibrate = Callable[[Rule], tuple[MarginConditions, dict[str, float]]]
+"""Gives a trained rule's conditions, and its scores on the validation rows."""
+
+_IS_OWN = FEATURES.index("is_own")
+_LEAST_SHARE = 1e-9
+_LARGEST = 1e12  # Of a power ratio in a batch, which is in float32.
+
+
+class MarginNetwork(nn.Module):
+    """One MLP, shared by all pairs. No weight depends on the number or the order of the users."""
+
+    def __init__(self, width: int, layers: int) -> None:
+        super().__init__()
+        sizes = [len(FEATURES), *[width] * layers]
+        hidden = [part for pair in pairwise(sizes) for part in (nn.Linear(*pair), nn.ReLU())]
+        self.layers = nn.Sequential(*hidden, nn.Linear(width, 1))
+
+    def forward(self, features: Tensor) -> Tensor:
+        """[samples, K, K] a score for each pair."""
+        return self.layers(features).squeeze(-1)
+
+
+def margin_batch(trial: Trial, margin_db: float) -> Batch:
+    """What happens to the trial's users at the powers that its method plans with a fixed margin.
+
+    Returns:
+        `features`; `admitted` [S, K]; `error` [S, K], the logarithm of the actual SINR over the
+        estimated one; and `exposure` [S, K, K], stream l's power times user k's strongest gain,
+        over k's estimated noise and interference.
+    """
+    problem = trial.precoded(margin_db)
+    result = trial.allocate(with_margin(problem, 0.0, Margin(offset_db=margin_db)))
+    features, strongest = pair_features(problem.channels, problem.weights, problem.link)
+    others_w = result.power_w[:, None] * (1.0 - np.eye(problem.gains.shape[1]))
+    actual = beam_gains(trial.pairs.actual, problem.weights, problem.link.noise_power_w)
+    noise, actual_noise = (
+        1.0 + (gains * others_w).sum(axis=2) for gains in (problem.gains, actual)
+    )
+    ratio = own_gains(actual) / own_gains(problem.gains) * noise / actual_noise
+    arrays = {
+        "features": features,
+        "admitted": result.admitted,
+        "error": np.log(ratio.clip(1 / _LARGEST, _LARGEST)),
+        "exposure": np.minimum(strongest * others_w / noise[..., None], _LARGEST),
+    }
+    return {name: torch.as_tensor(values, dtype=torch.float32) for name, values in arrays.items()}
+
+
+class MarginModule(NetworkModule):
+    """Quantile regression: the safe gains' SINR should exceed the actual one at the miss rate."""
+
+    kind = "margin"
+    output_name = "shares"
+
+    def __init__(
+        self, network: nn.Module, learning_rate: float, weight_decay: float, miss_rate: float
+    ) -> None:
+        super().__init__(network, learning_rate, weight_decay)
+        self.miss_rate = miss_rate
+
+    def validate_on(self, held_out: Batch, calibrate: Calibrate) -> None:
+        """Set the validation rows, and what `finish` does with the trained network."""
+        self._held_out, self._calibrate = held_out, calibrate
+
+    def forward(self, features: Tensor) -> Tensor:
+        """[samples, K, K] shares, between 0 and 1.
+
+        Entry [k, k] is the share of its own gain that user k can count on. Entry [k, l] is the
+        interference to add from stream l, as a share of k's strongest gain.
+        """
+        start = 6.0 * features[..., _IS_OWN] - 4.0  # Untrained: −0.6 dB, and −17 dB.
+        return torch.sigmoid(self.network(features) + start).clamp(min=_LEAST_SHARE)
+
+    def loss(self, batch: Batch) -> Tensor:
+        shares = self(batch["features"])
+        unseen = (batch["exposure"] * shares).sum(dim=2)
+        spare = batch["error"] - shares.diagonal(dim1=1, dim2=2).log() + unseen.log1p()
+        pinball = torch.maximum(spare, spare * (1.0 - 1.0 / self.miss_rate))
+        return (pinball * batch["admitted"]).mean()
+
+    @torch.no_grad()
+    def scores(self) -> dict[str, float]:
+        batch = {name: values.to(self.device) for name, values in self._held_out.items()}
+        return {"val_loss": self.loss(batch).item()}
+
+    def finish(self) -> dict[str, float]:
+        """Calibrate the exported graph, since that is what will run."""
+        self.conditions, scores = self._calibrate(NetworkRule(Network(onnx_bytes(self))))
+        return self.scores() | scores
+
+    def export_inputs(self) -> tuple[Batch, dict[str, dict[int, str]]]:
+        examples = {"features": torch.ones(2, 5, 5, len(FEATURES))}
+        return examples, {"features": {0: "samples", 1: "users", 2: "users"}}

@@ -1,0 +1,146 @@
+"""A trained margin network, run from its ONNX file without torch."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from beamshare.arrays import Array
+from beamshare.channel.scenario import EstimateErrors
+from beamshare.errors import ConditionsWarning, InputError
+from beamshare.learning.card import link_differences
+from beamshare.learning.margin.features import FEATURES, level, pair_features
+from beamshare.learning.margin.tuning import Margin
+from beamshare.link.arguments import check_number
+from beamshare.link.budget import MAX_MARGIN_DB, Link
+from beamshare.link.gains import own_gains
+from beamshare.link.problem import Problem
+
+if TYPE_CHECKING:
+    from beamshare.learning.runtime import Network
+
+BATCH_PAIRS = 8192
+"""Pairs in one pass through the network, so that its activations stay in the processor's cache."""
+TOLERANCE = 0.01
+"""Relative difference below which a demand, a power or a bandwidth is the calibrated one."""
+_WEAKEST_REPORT = FEATURES.index("weakest_report")
+
+
+@dataclass(frozen=True)
+class MarginConditions:
+    """A margin network's calibration, and the situation in which its miss rate was shown.
+
+    Attributes:
+        offset_db: by which each own gain is lowered after the network.
+        headroom_db: how far above the demands the joint precoder designs its weights.
+        vouched: whether the calibration rows showed the miss rate with 95 % confidence.
+        errors: those that were simulated; None for a user's own pairs.
+    """
+
+    offset_db: float
+    headroom_db: float
+    miss_rate: float
+    vouched: bool
+    beams: int
+    users: int
+    demand_mbps: float
+    method: str
+    link: Link
+    errors: EstimateErrors | None
+
+    def differences(self, link: Link, beams: int, users: int) -> list[str]:
+        """How a link and a size depart from these conditions."""
+        sizes = (("beams", self.beams, beams), ("users", self.users, users))
+        found = [f"{own} {name} (given {given})" for name, own, given in sizes if own != given]
+        # A further margin is no departure, but the remedy for one.
+        return found + link_differences(self.link, replace(link, margin_db=0.0), TOLERANCE)
+
+
+class NetworkRule:
+    """The network's gains: it scales each own gain down, and adds unseen interference."""
+
+    def __init__(self, network: "Network") -> None:
+        self.network = network
+
+    def __call__(self, problem: Problem) -> Array:
+        return self.correct(problem)[0]
+
+    def correct(self, problem: Problem) -> tuple[Array, float]:
+        """Return [S, K, K] gains, and the feature of the weakest entry that any user reported."""
+        gains, weakest = np.empty_like(problem.gains), 0.0
+        step = max(1, BATCH_PAIRS // gains[0].size)
+        for start in range(0, len(gains), step):
+            rows = slice(start, start + step)
+            features, strongest = pair_features(
+                problem.channels[rows], problem.weights[rows], problem.link
+            )
+            shares = self.network.session.run(None, {"features": features})[0]
+            estimated = problem.gains[rows]
+            np.add(estimated, strongest * shares, out=gains[rows])
+            own_gains(gains[rows])[:] = estimated.diagonal(0, 1, 2) * shares.diagonal(0, 1, 2)
+            weakest = min(weakest, features[:, :, 0, _WEAKEST_REPORT].min())
+        return gains, weakest
+
+
+class MarginNetworkModel:
+    """A calibrated margin network, for `allocate`'s `margin_model`."""
+
+    kind = "margin"
+
+    def __init__(self, network: "Network", conditions: MarginConditions) -> None:
+        self.conditions = conditions
+        self.headroom_db = conditions.headroom_db
+        self._rule = NetworkRule(network)
+        self._last: tuple[Any, list[str]] = (None, [])
+
+    @property
+    def margin(self) -> Margin:
+        """The same gains with no look at the conditions, to calibrate for others."""
+        return Margin(self._rule, self.headroom_db, self.conditions.offset_db)
+
+    def safe_gains(self, problem: Problem) -> Array:
+        gains, weakest = self._rule.correct(problem)
+        own_gains(gains)[:] *= 10 ** (self.conditions.offset_db / -10)
+        if differences := self._differences(problem, weakest):
+            warnings.warn(
+                f"this margin model was calibrated for {', '.join(differences)}; its miss rate of "
+                f"{100 * self.conditions.miss_rate:g} % needs a margin_db from `calibrate` there",
+                ConditionsWarning,
+                stacklevel=6,
+            )
+        return gains
+
+    def _differences(self, problem: Problem, weakest: float) -> list[str]:
+        own, situation = self.conditions, (problem.link, *problem.channels.shape[1:])
+        last = self._last  # Comparing links would take as long as the network.
+        if last[0] != situation:
+            last = self._last = (situation, own.differences(*situation))
+        found = [*last[1]]
+        apart = np.abs(problem.demand_mbps - own.demand_mbps)
+        if apart.max() > TOLERANCE * own.demand_mbps:
+            given = problem.demand_mbps.flat[apart.argmax()]
+            found.append(f"demand {own.demand_mbps:g} Mbps (given {given:g})")
+        if own.errors is not None and weakest < level(10 ** ((own.errors.floor_db - 0.5) / 10)):
+            found.append(
+                f"estimates with a floor of {own.errors.floor_db:g} dB (given a lower one)"
+            )
+        return found
+
+
+def load(network: "Network", card: Mapping[str, Any]) -> MarginNetworkModel:
+    """The model of an ONNX graph and the conditions on its card."""
+    try:
+        values = {field.name: card[field.name] for field in fields(MarginConditions)}
+        values["link"] = Link(**card["link"])
+        values["errors"] = card["errors"] and EstimateErrors(**card["errors"])
+        check_number("offset_db", card["offset_db"], -MAX_MARGIN_DB, MAX_MARGIN_DB)
+        for name in ("headroom_db", "miss_rate", "demand_mbps", "beams", "users"):
+            check_number(name, card[name], 0, MAX_MARGIN_DB if name == "headroom_db" else 1e30)
+    except (KeyError, TypeError, InputError):
+        raise InputError("this margin model's conditions are damaged") from None
+    inputs = [(given.name, given.shape[-1:]) for given in network.session.get_inputs()]
+    if inputs != [("features", [len(FEATURES)])]:
+        raise InputError("this margin model takes other features than this beamshare computes")
+    return MarginNetworkModel(network, MarginConditions(**values))

@@ -1,0 +1,158 @@
+"""Tuning and calibrating a margin on pairs. The network and its controls all go through this."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from beamshare.allocation import solve
+from beamshare.arrays import Array, Mask
+from beamshare.calibration import least_margin
+from beamshare.errors import InputError, InputWarning
+from beamshare.learning.margin.pairs import Pairs
+from beamshare.link.budget import MAX_MARGIN_DB, Link
+from beamshare.link.gains import own_gains
+from beamshare.link.precoders.table import PRECODERS
+from beamshare.link.problem import Problem, make_problem, with_margin
+from beamshare.result import Allocation, replay
+from beamshare.solvers.solution import Allocator, SolverOptions
+
+Rule = Callable[[Problem], Array]
+"""From a problem on an estimated channel to new [S, K, K] gains."""
+
+FINE_DB, COARSE_DB = 1 / 128, 1 / 32
+"""How closely an offset is found: for use, and for comparing candidates or drawing curves."""
+QUICK_METHOD = "greedy"
+"""Compares candidates, and finds where to start a calibration. It is much faster than `optimal`."""
+
+
+def estimated_gains(problem: Problem) -> Array:
+    """The rule of a fixed margin, which is an offset alone."""
+    return problem.gains
+
+
+@dataclass(frozen=True)
+class Margin:
+    """A margin model: a rule, and an offset by which each own gain is then lowered."""
+
+    rule: Rule = estimated_gains
+    headroom_db: float = 0.0
+    offset_db: float = 0.0
+
+    def safe_gains(self, problem: Problem) -> Array:
+        gains = self.rule(problem).copy()
+        own_gains(gains)[:] *= 10 ** (self.offset_db / -10)
+        return gains
+
+
+class Delivery(NamedTuple):
+    """[S, K] who was promised its demand, who then missed it, and what each user got."""
+
+    promised: Mask
+    missed: Mask
+    rate_mbps: Array
+
+    @property
+    def kept(self) -> Mask:
+        return self.promised & ~self.missed
+
+    @property
+    def miss_rate(self) -> float:
+        """Misses over promises; 0 if there are none."""
+        return int(self.missed.sum()) / max(int(self.promised.sum()), 1)
+
+
+class Calibrated(NamedTuple):
+    """A margin with its least safe offset, and why that cannot be trusted, if it cannot."""
+
+    margin: Margin
+    kept: float
+    doubt: str | None
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A method that plans on the estimates of some pairs, and transmits on their actual channels.
+
+    Precoding is most of the work, so it is done once for each headroom.
+    """
+
+    pairs: Pairs
+    link: Link
+    demand_mbps: float | Array
+    method: str
+    options: SolverOptions
+    _precoded: dict[float, Problem] = field(default_factory=dict, init=False, repr=False)
+
+    def precoded(self, headroom_db: float) -> Problem:
+        """The problem on the estimates, with no margin."""
+        key = headroom_db if PRECODERS[self.link.precoder].follows_demands else 0.0
+        if key not in self._precoded:
+            margin = Margin(headroom_db=key)
+            problem = make_problem(self.pairs.estimates, self.demand_mbps, self.link, margin)
+            self._precoded[key] = problem
+        return self._precoded[key]
+
+    def allocate(self, problem: Problem, method: str | Allocator | None = None) -> Allocation:
+        # Blocked users were reported when the channels were read.
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            return solve(problem, method or self.method, self.options)
+
+    def replay(self, problem: Problem, method: str | Allocator | None = None) -> Delivery:
+        result = self.allocate(problem, method)
+        outcome = replay(result, self.pairs.actual)
+        promised = result.admitted | result.satisfied  # JointOpt admits nobody under RZF.
+        return Delivery(promised, promised & ~outcome.satisfied, outcome.rate_mbps)
+
+    def deliver(self, margin: Margin, method: str | None = None) -> Delivery:
+        """Plan with the margin, by the trial's method or another, and replay."""
+        return self.replay(with_margin(self.precoded(margin.headroom_db), 0.0, margin), method)
+
+    def calibrate(self, margin: Margin, miss_rate: float, within_db: float = FINE_DB) -> Calibrated:
+        """Find the least offset that keeps the miss rate, starting from the margin's own."""
+        if self.method != QUICK_METHOD:
+            margin = self._search(margin, miss_rate, QUICK_METHOD, 4 * COARSE_DB, COARSE_DB).margin
+        return self._search(margin, miss_rate, self.method, COARSE_DB, within_db)
+
+    def tune(self, margin: Margin, headrooms_db: Sequence[float], miss_rate: float) -> Calibrated:
+        """Climb from the margin's headroom to the one that, calibrated, keeps the most users."""
+        follows = PRECODERS[self.link.precoder].follows_demands
+        grid = sorted(headrooms_db) if follows else [0.0]
+
+        def attempt(index: int, near: Margin) -> Calibrated:
+            design = replace(near, headroom_db=grid[index])
+            return self._search(design, miss_rate, QUICK_METHOD, 4 * COARSE_DB, COARSE_DB / 2)
+
+        start = min(range(len(grid)), key=lambda index: abs(grid[index] - margin.headroom_db))
+        best = attempt(start, margin)
+        for indices in (range(start - 1, -1, -1), range(start + 1, len(grid))):
+            for index in indices:
+                found = attempt(index, best.margin)
+                if found.kept <= best.kept:
+                    break
+                best = found
+            if best.margin.headroom_db != grid[start]:
+                break
+        return best
+
+    def _search(
+        self, margin: Margin, miss_rate: float, method: str, step_db: float, within_db: float
+    ) -> Calibrated:
+        ruled = with_margin(self.precoded(margin.headroom_db), 0.0, replace(margin, offset_db=0.0))
+        kept: dict[float, float] = {}
+
+        def count_misses(offset_db: float) -> tuple[Mask, Mask]:
+            delivery = self.replay(with_margin(ruled, offset_db, None), method)
+            kept[offset_db] = float(delivery.kept.mean())
+            return delivery.missed, delivery.promised
+
+        lowest = 0.0 if margin.rule is estimated_gains else -MAX_MARGIN_DB
+        start = margin.offset_db if margin.offset_db < MAX_MARGIN_DB else 0.0
+        try:
+            found = least_margin(
+                count_misses, miss_rate, self.pairs.drops, lowest, start, step_db, within_db
+            )
+        except InputError as error:  # Only a margin that promises nothing is safe.
+            return Calibrated(replace(margin, offset_db=MAX_MARGIN_DB), 0.0, str(error))
+        margin = replace(margin, offset_db=found.margin)
+        return Calibrated(margin, kept[found.margin], found.warning(miss_rate))
