@@ -1,0 +1,53 @@
+"""Kept users, miss rate and delivered rate, with intervals for which a drop is the unit."""
+
+import math
+
+import numpy as np
+from scipy.special import stdtrit
+
+from beamshare.arrays import Array, Indices
+from beamshare.evaluation.tables import Row
+from beamshare.learning.margin.tuning import Delivery, Margin
+
+
+def score(delivery: Delivery, margin: Margin, drops: Indices) -> Row:
+    """Each figure, with the half-width of its 95 % interval as `_ci95`, and the margin's values."""
+    missed, promised = delivery.missed.sum(axis=1), delivery.promised.sum(axis=1)
+    return {
+        **ratio("kept_pct", 100.0 * delivery.kept.mean(axis=1), drops),
+        **ratio("miss_pct", 100.0 * missed, drops, promised),
+        **ratio("delivered_mbps", delivery.rate_mbps.sum(axis=1), drops),
+        **ratio("admitted_pct", 100.0 * delivery.promised.mean(axis=1), drops),
+        "samples": len(drops),
+        "margin_db": margin.offset_db,
+        "headroom_db": margin.headroom_db,
+    }
+
+
+def network_lead(network: Delivery, other: Delivery, drops: Indices) -> Row:
+    """By how much the network is ahead, sample by sample."""
+    kept = network.kept.mean(axis=1) - other.kept.mean(axis=1)
+    rate_mbps = (network.rate_mbps - other.rate_mbps).sum(axis=1)
+    return ratio("network_lead_pts", 100.0 * kept, drops) | ratio(
+        "network_lead_mbps", rate_mbps, drops
+    )
+
+
+def ratio(name: str, values: Array, drops: Indices, counts: Array | None = None) -> Row:
+    """Σ values / Σ counts over the samples, which without counts is the mean.
+
+    The interval is that of a ratio estimator over the drops. It is None for a single drop, and
+    both are None if nothing was counted.
+    """
+    which = np.unique(drops, return_inverse=True)[1]
+    top, bottom = np.bincount(which, values), np.bincount(which, counts)
+    value = half_width = None
+    if total := bottom.sum():
+        value = float(top.sum() / total)
+        if freedom := len(top) - 1:
+            squares = np.sum((top - value * bottom) ** 2) * len(top) / freedom
+            half_width = float(stdtrit(freedom, 0.975) * math.sqrt(squares) / total)
+    found = {name: value, f"{name}_ci95": half_width}
+    return {
+        key: None if number is None else round(number, 6) + 0.0 for key, number in found.items()
+    }
