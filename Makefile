@@ -17,7 +17,8 @@ table: install
 
 # The headline figures of each experiment, with the settings that differ and no file's hash.
 experiments: install
-	@$(BIN)dvc exp show --only-changed --drop '[^:]*/.*|conf|inputs|params.yaml|beamshare.version' --keep '.*headline.json:.*'
+	@$(BIN)dvc exp show --only-changed --keep '\w+_(pct|mbps)$$' \
+		--drop '.*/|(conf|inputs|params.yaml|beamshare.version)$$'
 
 ui: install
 	@$(BIN)python pipeline/ui.py --port $(PORT)

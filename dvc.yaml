@@ -123,6 +123,27 @@ stages:
     params: [data, scenario, channel_file.path, link, solver, label, validation, mlp, weather_study]
     outs: [data/weather: *kept, models/weather: *kept]
 
+  pairs:
+    cmd: python pipeline/pairs.py
+    deps: [data/channels, data/inputs/pairs.json, pipeline/pairs.py,
+           src/beamshare/compute, src/beamshare/channel, src/beamshare/link, src/beamshare/files,
+           src/beamshare/workspace, src/beamshare/learning/margin, src/beamshare/stages/pairs.py]
+    params: [data.seed, channel_file, link.max_power_w, estimate, real_link.max_samples]
+    outs: [data/pairs/train.h5: *kept, data/pairs/test.h5: *kept]
+
+  train_margin:
+    cmd: python pipeline/train.py model=margin output=models/margin
+    deps: [data/pairs/train.h5, data/inputs/real_link.json, data/inputs/models/margin.json,
+           conf/config.yaml, pipeline/train.py,
+           src/beamshare/compute, src/beamshare/link, src/beamshare/solvers,
+           src/beamshare/allocation.py, src/beamshare/result.py, src/beamshare/learning,
+           src/beamshare/training, src/beamshare/files/datasets.py, src/beamshare/workspace,
+           src/beamshare/calibration.py, src/beamshare/channel, src/beamshare/stages/train.py]
+    params: [link, solver, validation, margin, real_link.precoder, real_link.max_feed_power_w,
+             real_link.modcods, real_link.demand_mbps, real_link.miss_rate, real_link.method,
+             real_link.headrooms_db, real_link.calibration_fraction, real_link.detail_samples]
+    outs: [models/margin: *kept]
+
   evaluate:
     cmd: python pipeline/evaluate.py
     deps: [data/channels, data/weather, data/inputs/cases, data/trained, models/graph,
@@ -146,9 +167,21 @@ stages:
     params: [data.seed, scenario, link, cases, solver, own_models, study.precoders, scaling, timing]
     outs: [reports/scaling.csv: *kept]
 
+  real_link:
+    cmd: python pipeline/real_link.py
+    deps: [data/pairs, data/inputs/real_link.json, models/margin, pipeline/real_link.py,
+           src/beamshare/channel, src/beamshare/compute, src/beamshare/link, src/beamshare/solvers,
+           src/beamshare/allocation.py, src/beamshare/result.py, src/beamshare/calibration.py,
+           src/beamshare/learning, src/beamshare/evaluation, src/beamshare/files/datasets.py,
+           src/beamshare/workspace, src/beamshare/stages/real_link.py]
+    params: [link, solver, validation, timing, real_link]
+    outs: [reports/real_link: *kept, reports/real_link.json: *kept,
+           reports/real_link_timing.json: *kept]
+
   report:
     cmd: python pipeline/report.py
     deps: [reports/metrics.json, reports/timing.json, reports/data, reports/scaling.csv,
+           reports/real_link, reports/real_link.json, reports/real_link_timing.json,
            pipeline/report.py,
            src/beamshare/evaluation, src/beamshare/report, src/beamshare/stages/report.py]
     outs: [reports/index.html: *kept, reports/figures: *kept]

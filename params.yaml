@@ -105,9 +105,19 @@ estimate:                       # what the gateway knows. The three errors are a
     path: null                  # the estimates: a file or a folder under inputs/
     actual: null                # the actual channels; or
     lag: null                   # the slots of `path` after which an estimate is used
-    variable: null
+    actual_variable: null
+    actual_imag: null
+    variable: null              # from here on, as under channel_file
     axes: null
+    imag: null
+    beams: null
+    users: null
+    values: null
+    conjugate: false
+    decimal: null
+    encoding: null
     noise_power_w: 1.0
+    noise_power_dbw: null
     test_fraction: 0.2
 
 margin:
@@ -128,7 +138,8 @@ real_link:
   demand_mbps: 400
   miss_rate: 0.01
   method: optimal               # or greedy
-  headrooms_db: [0.0, 0.5, 1.0, 1.5, 2.0, 3.0]   # tried for the joint precoder's design
+  headrooms_db:                 # tried for the joint precoder's design
+    [0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.25, 2.5, 2.75, 3, 3.25, 3.5, 3.75, 4]
   calibration_fraction: 0.15    # of the training pairs
   max_samples: null             # of each split; null: 25,000 for 7 users, fewer for more
   detail_samples: 2000          # for tuning and for the curves

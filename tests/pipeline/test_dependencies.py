@@ -32,6 +32,10 @@ def folder_of(file):
     return file.relative_to(PACKAGE).parts[0]
 
 
+def is_in(file, paths):
+    return any(file.is_relative_to(PACKAGE / path) for path in paths)
+
+
 def watchers(path):
     """The stages that DVC reruns when this path changes."""
     return {
@@ -42,11 +46,13 @@ def watchers(path):
 
 
 def code_of(name):
-    """The imports of a stage, up to workspace/, which only validates and reads for `check`."""
     script = re.search(r"pipeline/(\w+)\.py", str(STAGES[name]["cmd"]))[1]
-    module = PACKAGE / "stages" / f"{script}.py"
-    files = imported_files(module, lambda file: folder_of(file) not in ("workspace", "tracking"))
-    return {file for file in files if not any(file.is_relative_to(PACKAGE / p) for p in INERT)}
+    # Settings are only validated, and what the folder reads is in the records of `check`.
+    ends = ["workspace/settings.py", "workspace/folder.py", "workspace/engine.py", *INERT]
+    if name not in ("pairs", "train_margin", "real_link"):  # Only the tables of models name these.
+        ends += ["training/margin.py", "learning/margin"]
+    files = imported_files(PACKAGE / "stages" / f"{script}.py", lambda f: not is_in(f, ends))
+    return {file for file in files if not is_in(file, INERT)}
 
 
 @pytest.mark.parametrize("name", [name for name in STAGES if name != "check"])

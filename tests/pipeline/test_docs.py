@@ -1,21 +1,21 @@
 """The commands in the docs run as they are written."""
 
+import fnmatch
 import re
 
 import pytest
+import yaml
 
+from beamshare.workspace.settings import load_settings
 from tests.report.browser import check_page
-from tests.workspaces import REPOSITORY, mlflow_runs, run, small_workspace
+from tests.workspaces import REPOSITORY, mlflow_runs, run, shell_blocks, small_workspace
 
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
 
 
 def run_page(name, tmp_path):
     folder = small_workspace(tmp_path / "study", git=True)
-    text = (REPOSITORY / "docs" / name).read_text(encoding="utf-8")
-    blocks = re.findall(r"^```sh\n(.*?)^```", text, flags=re.MULTILINE | re.DOTALL)
-    assert blocks
-    for block in blocks:
+    for block in shell_blocks(name):
         run(folder, block)
     return folder
 
@@ -45,3 +45,31 @@ def test_deploying_a_model(tmp_path):
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#\s]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def dotted(values, prefix=""):
+    for key, value in values.items():
+        if isinstance(value, dict) and key != "cases":
+            yield from dotted(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}"
+
+
+def test_params_yaml_and_its_page_cover_every_setting():
+    params = REPOSITORY / "params.yaml"
+    keys = set(dotted(yaml.safe_load(params.read_text())))
+    assert keys == set(dotted(load_settings(params).model_dump(mode="json")))
+    page = (REPOSITORY / "docs/settings.md").read_text(encoding="utf-8")
+    first_cells = re.findall(r"^\| (`[a-z].*?) \|", page, flags=re.MULTILINE)
+    named = [re.sub(r"\.<name>.*", "", n) for n in re.findall("`(.*?)`", "".join(first_cells))]
+    covers = {
+        name: fnmatch.filter(keys, name) or fnmatch.filter(keys, f"*.{name}") for name in named
+    }
+    assert [name for name in named if not covers[name]] == []
+    assert keys == {key for found in covers.values() for key in found}
+
+
+def test_a_setting_left_out_means_what_params_yaml_says():
+    now, then = (load_settings(REPOSITORY / f"{at}params.yaml") for at in ("", "tests/stored/v1/"))
+    for section in ("link", "channel_file", "own_models", "estimate", "margin", "real_link"):
+        assert getattr(now, section) == getattr(then, section)

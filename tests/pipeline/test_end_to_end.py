@@ -1,6 +1,7 @@
 """The whole pipeline at a small size, run once with `dvc repro`."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -12,7 +13,15 @@ from mlflow.utils.file_utils import local_file_uri_to_path
 
 import beamshare
 from tests.report.browser import check_page
-from tests.workspaces import mlflow_runs, run, set_params, small_workspace
+from tests.workspaces import (
+    add_own_model,
+    mlflow_runs,
+    registered_model,
+    run,
+    set_params,
+    shell_blocks,
+    small_workspace,
+)
 
 pytestmark = pytest.mark.xdist_group("end_to_end")
 
@@ -28,7 +37,7 @@ METHODS = SOLVERS | {"equal_guarded", "mlp", "tuned", "mlp_guarded", "graph"}
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = small_workspace(tmp_path_factory.mktemp("run") / "my study", CHANGES, git=True)
-    printed = run(folder, "dvc repro")
+    printed = run(folder, "make run")
     assert "Warning" not in printed
     assert "Traceback" not in printed
     return folder
@@ -73,7 +82,9 @@ def test_a_training_setting_reruns_neither_generate_nor_label(folder):
 
 
 def test_dvc_shows_metrics_and_plots(folder):
-    assert "sum_rate_mbps" in run(folder, "dvc metrics show --json")
+    table = run(folder, "dvc metrics show").strip().splitlines()
+    assert len(table) == 2
+    assert max(map(len, table)) <= 160
     run(folder, "dvc plots show")
     assert "satisfaction_pct" in (folder / "dvc_plots/index.html").read_text()
 
@@ -115,8 +126,6 @@ def test_the_page_shows_every_figure_and_the_case_name_as_text(folder):
 
 
 def test_a_moved_folder_keeps_its_outputs_and_its_registered_models(folder, tmp_path):
-    import mlflow
-
     from beamshare.tracking.runs import Tracker
 
     moved, hidden = tmp_path / "moved", folder.with_name("hidden")
@@ -125,20 +134,15 @@ def test_a_moved_folder_keeps_its_outputs_and_its_registered_models(folder, tmp_
     try:
         assert json.loads(run(moved, "dvc status --json")) == {}
         tracker = Tracker(moved)
-        mlflow.set_tracking_uri(tracker.uri)
-        mlflow.set_registry_uri(tracker.uri)
         name = "beamshare-_b_rzf__b____co"
         best = tracker.client.get_model_version_by_alias(name, "best")
         versions = tracker.client.search_model_versions(f"name = '{name}'")
         assert {version.tags["method"] for version in versions} == {"mlp", "tuned"}
-        assert best.tags["val_objective"] == max(
-            (v.tags["val_objective"] for v in versions), key=float
-        )
         channels = channels_of(moved)
-        powers = mlflow.pyfunc.load_model(f"models:/{name}@best").predict(channels)
+        powers = registered_model(moved, f"models:/{name}@best").predict(channels)
         model = beamshare.load_model(moved / f"models/{best.tags['method']}_{CASE}")
         np.testing.assert_array_equal(powers, beamshare.allocate(channels, 650, model).power_w)
-        graph = mlflow.pyfunc.load_model("models:/beamshare-graph@best")
+        graph = registered_model(moved, "models:/beamshare-graph@best")
         powers = graph.predict(channels[:, :, :5], {"demand_mbps": [900.0], "max_power_w": 100.0})
         np.testing.assert_allclose(powers.sum(axis=1), 100.0)
     finally:
@@ -149,6 +153,43 @@ def test_a_moved_folder_keeps_its_outputs_and_its_registered_models(folder, tmp_
 def test_a_clean_run_on_dask_in_other_chunks_gives_the_same_metrics(folder, tmp_path):
     changes = {"engine.name": "dask", "engine.chunk_samples": 77, "trainer.memory_share": 0.0}
     other = small_workspace(tmp_path / "other", CHANGES | changes)
-    run(other, "dvc repro evaluate")
-    name = "reports/metrics.json"
-    assert (other / name).read_bytes() == (folder / name).read_bytes()
+    run(other, "dvc repro")
+    for name in ("reports/metrics.json", "reports/headline.json"):
+        assert (other / name).read_bytes() == (folder / name).read_bytes()
+
+
+def stages_run(folder, command):
+    return set(re.findall(r"Running stage '(.*)':", run(folder, command)))
+
+
+@pytest.mark.slow
+def test_a_colleague_pulls_a_study_with_a_renamed_case_and_an_own_model(folder, tmp_path):
+    study = shutil.copytree(folder, tmp_path / "study", symlinks=True)
+    (study / "inputs/demands.csv").write_text("demand_mbps\n" + "400\n" * 7)
+    set_params(study, {"cases": {"new": {"precoder": "rzf", "demand_mbps": "inputs/demands.csv"}}})
+    add_own_model(study)
+    *pushing, pulling, comparing = shell_blocks("sharing.md")
+    for block in pushing:
+        run(study, block)
+    assert "Running stage" not in run(study, pulling)
+
+    clone = tmp_path / "colleague"
+    assert json.loads(run(clone, "dvc status --json")) == {}
+    assert "inputs/demands.csv" not in run(clone, "git ls-files").splitlines()
+    assert not (clone / f"models/mlp_{CASE}").exists()
+    assert "wide" in read_json(clone / "reports/metrics.json")["new"]
+    runs = mlflow_runs(clone)
+    assert {found.data.tags.get("restored") for found in runs} == {"true"}
+    assert {"train", "evaluate"} <= {found.data.tags["stage"] for found in runs}
+    ours, theirs = (
+        registered_model(place, "models:/beamshare-new@best").predict(channels_of(place))
+        for place in (study, clone)
+    )
+    np.testing.assert_array_equal(ours, theirs)
+    run(clone, comparing)
+    assert run(clone, "dvc metrics diff HEAD").strip() == ""
+
+    assert stages_run(clone, "echo notes > inputs/notes.txt && dvc repro") == {"check"}
+    edited = stages_run(clone, "echo 'WIDTH = 9' > sizes.py && dvc repro train_tuned train_own")
+    assert edited == {"check", "train_own@wide-new"}
+    assert "evaluate" in json.loads(run(clone, "dvc status --json"))

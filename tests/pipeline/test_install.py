@@ -12,6 +12,18 @@ from tests.workspaces import REPOSITORY, SMALL, run, set_params
 
 pytestmark = pytest.mark.slow
 
+CALIBRATING = """
+import beamshare, h5py, numpy
+pairs = h5py.File("study/data/pairs/train.h5")
+estimates, actual = pairs["estimates"][:], pairs["actual"][:]
+numpy.save("estimates.npy", estimates), numpy.save("actual.npy", actual)
+link = {"precoder": "joint", "max_feed_power_w": 217.27 / 7, "modcods": "dvb-s2x"}
+link["margin_model"] = beamshare.load_model("study/models/margin")
+margin_db = beamshare.calibrate(estimates, actual, 400, 0.05, **link)
+result = beamshare.allocate(estimates, 400, margin_db=margin_db, **link)
+assert beamshare.replay(result, actual).missed.sum() < 0.05 * result.admitted.sum()
+"""
+
 
 @pytest.fixture
 def repository(tmp_path):
@@ -51,12 +63,18 @@ def test_the_light_install_allocates_and_the_extra_trains(repository, tmp_path, 
 
     run(tmp_path, f"{install} 'beamshare[train] @ {url}'", **full)
     set_params(study, SMALL)
-    run(study, "dvc repro", **full)
+    run(study, "make run", **full)
     assert "Running stage" not in run(study, "dvc repro", **full)
     assert (study / "reports/index.html").exists()
 
     model = "--model study/models/graph/model.onnx"
     run(tmp_path, f"beamshare allocate h.npy --demand 100 {model} --out model.json", **light)
     assert np.all(json.loads((tmp_path / "model.json").read_text())["satisfied"])
+
+    run(tmp_path, f"python -c '{CALIBRATING}'", **light)
+    link = "--demand 400 --precoder joint --max-feed-power-w 31 --modcods dvb-s2x"
+    flags = f"{link} --margin-model study/models/margin --actual actual.npy"
+    assert "dB" in run(tmp_path, f"beamshare calibrate estimates.npy {flags}", **light)
+    run(tmp_path, f"beamshare allocate estimates.npy {flags}", **light)
     for name in ("light", "full"):
         shutil.rmtree(tmp_path / name)

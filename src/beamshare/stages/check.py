@@ -5,6 +5,7 @@ from pathlib import Path
 from beamshare.errors import InputError
 from beamshare.files.atomic import write_text
 from beamshare.stages.generate import open_channel_file
+from beamshare.stages.pairs import check_real_link
 from beamshare.stages.records import write_records
 from beamshare.stages.scaling import scaling_samplers
 from beamshare.workspace.engine import check_installed
@@ -33,6 +34,7 @@ def check(workspace: Workspace) -> None:
         workspace.demand_mbps(name, users)
         if demands := workspace.demand_file(name, users):
             tell(demands.description, warnings=demands.warnings)
+    check_real_link(workspace, beams, users)
     scaling_samplers(settings)
     if not (workspace.root / "conf" / "launcher" / f"{settings.sweep.launcher}.yaml").exists():
         raise InputError(f"setting sweep.launcher: conf/launcher/ has no {settings.sweep.launcher}")
