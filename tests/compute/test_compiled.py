@@ -1,4 +1,5 @@
 import importlib
+import os
 import subprocess
 import sys
 
@@ -8,6 +9,7 @@ import pytest
 from numba.core import caching
 
 from beamshare import allocate
+from beamshare.compute import compiled
 from beamshare.compute.compiled import _digest, kernel
 
 CALLEE = "from beamshare.compute.compiled import routine\n@routine\ndef value():\n    return {}\n"
@@ -15,6 +17,38 @@ CALLER = (
     "from beamshare.compute.compiled import kernel\nfrom toy_callee import value\n"
     "@kernel\ndef answer():\n    return value()\n"
 )
+
+
+OUT_OF_BOUNDS = """
+import numpy as np
+from beamshare.compute.compiled import kernel, routine
+from beamshare.compute.lanes import lane_sum, load, load_across
+from beamshare.compute.scratch import take
+
+@routine
+def read(way, at, scratch):
+    row, rows, scratch = take(scratch, 16, (16, 1))
+    if way == 0:
+        return row[at + 7]
+    return lane_sum(load(row, at) if way == 1 else load_across(rows, (at, 0), 99))
+
+@kernel
+def probe(way, at, scratch):
+    return read(way, at, scratch)
+
+for way in range(3):
+    for at in (8, 9):
+        try:
+            print(probe(way, at, np.zeros(64)), end=" ")
+        except IndexError:
+            print("caught", end=" ")
+"""
+only_with_internals = pytest.mark.skipif(not compiled._TESTED, reason="needs Numba's internals")
+
+
+def python(*arguments, **environment):
+    command = [sys.executable, *arguments]
+    return subprocess.run(command, capture_output=True, text=True, env=os.environ | environment)
 
 
 @pytest.fixture
@@ -43,6 +77,7 @@ def test_the_cache_is_used_until_a_callee_in_another_file_changes(fresh_kernel):
     assert [fresh_kernel(value) for value in (1, 1, 2)] == [(1, False), (1, True), (2, False)]
 
 
+@only_with_internals
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
 def test_a_damaged_cache_is_rebuilt(fresh_kernel, tmp_path, suffix):
     fresh_kernel(1)
@@ -51,6 +86,7 @@ def test_a_damaged_cache_is_rebuilt(fresh_kernel, tmp_path, suffix):
     assert [fresh_kernel(1), fresh_kernel(1)] == [(1, False), (1, True)]
 
 
+@only_with_internals
 @pytest.mark.parametrize(
     ("owner", "step"),
     [(caching._CacheLocator, "ensure_cache_path"), (caching.IndexDataCacheFile, "save")],
@@ -64,6 +100,19 @@ def test_kernels_run_when_nothing_can_be_cached(fresh_kernel, monkeypatch, owner
     assert [fresh_kernel(1), fresh_kernel(1)] == [(1, False), (1, False)]
 
 
+@only_with_internals
+def test_processes_that_save_different_signatures_at_once_keep_separate_files(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(caching.IndexDataCacheFile, "_load_index", lambda _: {})  # As each saw it.
+    double = kernel(lambda value: 2 * value)
+    assert (double(1), double(0.25)) == (2, 0.5)
+    assert len(list(tmp_path.rglob("*.nbc"))) == 2
+
+
+@only_with_internals
 def test_a_kernel_that_allocates_does_not_compile():
     @kernel
     def allocating(size):
@@ -73,6 +122,7 @@ def test_a_kernel_that_allocates_does_not_compile():
         allocating(3)
 
 
+@only_with_internals
 def test_a_warm_process_compiles_nothing_and_imports_little():
     expected = allocate(np.eye(3), 100).power_w.tolist()
     script = (
@@ -81,5 +131,40 @@ def test_a_warm_process_compiles_nothing_and_imports_little():
         "print(beamshare.allocate(numpy.eye(3), 100).power_w.tolist())\n"
         "assert not {'scipy.linalg', 'torch', 'h5py', 'onnxruntime'} & set(sys.modules)\n"
     )
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    done = python("-c", script)
     assert (done.stderr, done.stdout) == ("", f"{expected}\n")
+
+
+def test_checked_code_catches_each_kind_of_stray_index_and_has_its_own_cache(tmp_path):
+    (script := tmp_path / "stray.py").write_text(OUT_OF_BOUNDS)
+    outputs = [python(script, NUMBA_BOUNDSCHECK=checked).stdout for checked in "01"]
+    assert outputs == ["0.0 " * 6, "nan caught " * 3]
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {"method": "equal", "precoder": "mrt"},
+        pytest.param({"max_feed_power_w": 40, "modcods": "dvb-s2"}, marks=pytest.mark.slow),
+    ],
+    ids=["equal", "optimal"],
+)
+def test_an_untested_numba_gives_the_same_bits_by_its_public_api(keywords, tmp_path):
+    channels = np.random.default_rng(0).normal(0, 0.2, (20, 5, 4))
+    script = (
+        "import sys, numba, beamshare\n"
+        "numba.__version__ = '9.0.0'\n"
+        f"print(beamshare.allocate({channels.tolist()}, 600, **{keywords}).power_w.tolist())\n"
+        "assert 'beamshare.compute.numba_internals' not in sys.modules\n"
+    )
+    done = python("-c", script, NUMBA_CACHE_DIR=str(tmp_path))
+    expected = allocate(channels, 600, **keywords).power_w.tolist()
+    assert (done.stderr, done.stdout) == ("", f"{expected}\n")
+
+
+def test_a_disabled_compiler_is_named_in_one_line(tmp_path):
+    np.save(path := tmp_path / "channel.npy", np.eye(7))
+    done = python("-m", "beamshare", "allocate", path, "--demand", "100", NUMBA_DISABLE_JIT="1")
+    assert done.returncode != 0
+    assert "NUMBA_DISABLE_JIT" in done.stderr
+    assert len(done.stderr.splitlines()) == 1

@@ -1,5 +1,6 @@
 """Seeded problems for the tests."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -8,6 +9,7 @@ from beamshare.channel.sampler import ChannelSampler
 from beamshare.channel.scenario import Aperture, Scenario
 from beamshare.link.budget import Link
 from beamshare.link.problem import make_problem
+from tests.solvers import reference
 
 PRECODERS = ["zf", "rzf", "mrt"]
 SHAPES = [(7, 7), (8, 5), (4, 4), (9, 8), (3, 1)]
@@ -40,6 +42,27 @@ def harsh_problem(precoder, samples, users=7, seed=0):
     return make_problem(channels, demand, Link(precoder))
 
 
+def on_link(problem, feeds=None, modcods=None, seed=0):
+    """The problem with modes, and feed limits: P/N each, around that, far apart, or one zero."""
+    rng, beams = np.random.default_rng(seed), problem.channels.shape[1]
+    factors = {
+        "equal": np.ones(beams),
+        "unequal": np.r_[rng.uniform(0.4, 1.6, beams - 1), np.inf],
+        "harsh": 10 ** rng.uniform(-6, 1, beams),
+        "failed": np.r_[0, np.ones(beams - 1)],
+    }
+    limits_w = feeds and tuple(factors[feeds] * problem.link.max_power_w / beams)
+    link = replace(problem.link, max_feed_power_w=limits_w, modcods=modcods)
+    return make_problem(problem.channels, problem.demand_mbps, link)
+
+
+def feeds_of(problem, s):
+    """Sample s's feeds as the references take them, with shares worked out there."""
+    if problem.feed_limits_w is None:
+        return None
+    return reference.feed_shares(problem.channels[s], problem.link.precoder), problem.feed_limits_w
+
+
 def harsh_values(shape, seed=0):
     """Powers or weights with zero, negative, NaN, infinite and extreme entries and rows."""
     rng = np.random.default_rng(seed)
@@ -68,3 +91,21 @@ def assert_promises_kept(problem, solution):
     sinr = own * power / (1 + np.einsum("skl,sl->sk", leak, power))
     rate = problem.link.bandwidth_mhz * np.log1p(sinr) / np.log(2)
     assert not np.any(solution.admitted & ~(rate >= problem.demand_mbps * (1 - 1e-9)))
+
+
+def assert_sendable(problem, result):
+    """Check the budget, the feeds and each admitted demand from the result's weights and powers."""
+    link, power, weights = problem.link, result.power_w, result.weights
+    assert np.all(power >= 0)
+    assert np.all(power.sum(axis=1) <= link.max_power_w)
+    if link.max_feed_power_w is not None:
+        assert np.all((np.abs(weights) ** 2 * power[:, None]).sum(axis=2) <= link.max_feed_power_w)
+    heard = np.abs(problem.channels.conj().transpose(0, 2, 1) @ weights) ** 2 * power[:, None]
+    unwanted = (heard * ~np.eye(power.shape[1], dtype=bool)).sum(axis=2)
+    sinr = np.einsum("skk->sk", heard) / (link.noise_power_w + unwanted)
+    if link.staircase is None:
+        rate = link.bandwidth_mhz * np.log1p(sinr) / np.log(2)
+    else:
+        mode = np.searchsorted(link.staircase.sinr * (1 - 1e-9), sinr, "right")
+        rate = np.r_[0, link.staircase.rate_mbps][mode]
+    assert not np.any(result.admitted & ~(rate >= problem.demand_mbps * (1 - 1e-9)))

@@ -8,19 +8,29 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+Feeds = tuple[Array, Array] | None  # The [N, K] shares |W|², and the [N] limits.
 
 BUDGET_W, BANDWIDTH_MHZ, MARGIN_MBPS = 217.27, 500.0, 85.0
 
 
+def vectors(h: NDArray, precoder: str, budget_w: float = BUDGET_W, noise_w: float = 1.0) -> NDArray:
+    """W before its columns are normalised."""
+    if precoder == "mrt":
+        return h
+    users = h.shape[1]
+    ridge = users * noise_w / budget_w if precoder == "rzf" else 0.0
+    return h @ np.linalg.inv(h.conj().T @ h + ridge * np.eye(users))
+
+
 def gains(h: NDArray, precoder: str, budget_w: float = BUDGET_W, noise_w: float = 1.0) -> Array:
     """G[k, l] = |h_kᴴ w_l|² / σ², straight from the definitions."""
-    users, adjoint = h.shape[1], h.conj().T
-    if precoder == "mrt":
-        w = h
-    else:
-        ridge = users * noise_w / budget_w if precoder == "rzf" else 0.0
-        w = h @ np.linalg.inv(adjoint @ h + ridge * np.eye(users))
-    return np.abs(adjoint @ w) ** 2 / ((np.abs(w) ** 2).sum(axis=0) * noise_w)
+    w = vectors(h, precoder, budget_w, noise_w)
+    return np.abs(h.conj().T @ w) ** 2 / ((np.abs(w) ** 2).sum(axis=0) * noise_w)
+
+
+def feed_shares(h: NDArray, precoder: str) -> Array:
+    squares = np.abs(vectors(h, precoder)) ** 2
+    return squares / squares.sum(axis=0)
 
 
 def sinr(g: Array, power: Array) -> Array:
@@ -50,10 +60,22 @@ def constraints(g: Array, alpha: Array) -> tuple[Array, Array]:
     return matrix, b
 
 
-def least_power(g: Array, alpha: Array, budget: float = BUDGET_W) -> Array | None:
-    """p_min for these targets, or None if the budget cannot meet them."""
+def least_power(
+    g: Array, alpha: Array, budget: float = BUDGET_W, feeds: Feeds = None
+) -> Array | None:
+    """p_min for these targets, or None if the budget or a feed cannot meet them."""
     power = np.where(alpha > 0, np.linalg.solve(*constraints(g, alpha)), 0.0)
+    if feeds is not None and np.any(feeds[0] @ power > feeds[1]):
+        return None
     return power if power.min() >= 0 and power.sum() <= budget else None
+
+
+def first_limit(start: Array, direction: Array, feeds: Feeds = None) -> Array:
+    """Go along a direction until the budget or a feed is reached."""
+    length = (BUDGET_W - start.sum()) / direction.sum()
+    if feeds is not None:
+        length = min(length, ((feeds[1] - feeds[0] @ start) / (feeds[0] @ direction)).min())
+    return start + length * direction
 
 
 def _share(g: Array, among: Mask, budget: float, equally: bool) -> Array:
@@ -94,26 +116,28 @@ def jointopt(g: Array, demand: Array, precoder: str, equally: bool = False) -> A
     return (algorithm_2 if precoder == "zf" else algorithm_3)(g, demand, equally)
 
 
-def greedy_set(g: Array, alpha: Array) -> Mask:
+def greedy_set(g: Array, alpha: Array, feeds: Feeds = None) -> Mask:
     admitted, alone = np.zeros(len(g), bool), np.eye(len(g), dtype=bool)
     while True:
-        needs = {k: least_power(g, alpha * (admitted | alone[k])) for k in np.where(~admitted)[0]}
+        needs = {
+            k: least_power(g, alpha * (admitted | alone[k]), feeds=feeds)
+            for k in np.where(~admitted)[0]
+        }
         costs = [(need.sum(), k) for k, need in needs.items() if need is not None]
         if not costs:
             return admitted
         admitted[min(costs)[1]] = True
 
 
-def guard(g: Array, demand: Array, proposal: Array) -> Array:
-    alpha, proposal = target(demand), proposal * (BUDGET_W / proposal.sum())
+def guard(g: Array, demand: Array, proposal: Array, feeds: Feeds = None) -> Array:
+    alpha, proposal = target(demand), first_limit(np.zeros(len(g)), proposal, feeds)
     admitted = np.ones(len(g), bool)
-    if least_power(g, alpha) is None:
+    if least_power(g, alpha, feeds=feeds) is None:
         admitted[:] = False
         for k in np.argsort(-rates(g, proposal) / np.maximum(demand, 1e-300)):
             admitted[k] = True
-            admitted[k] = least_power(g, alpha * admitted) is not None
-        admitted = max(admitted, greedy_set(g, alpha), key=lambda users: users.sum())
+            admitted[k] = least_power(g, alpha * admitted, feeds=feeds) is not None
+        admitted = max(admitted, greedy_set(g, alpha, feeds), key=lambda users: users.sum())
     matrix, b = constraints(g, alpha * admitted)
     inverse = np.linalg.inv(matrix)
-    least, extra = inverse @ b, inverse @ np.maximum(matrix @ proposal - b, 0)
-    return least + extra * ((BUDGET_W - least.sum()) / extra.sum())
+    return first_limit(inverse @ b, inverse @ np.maximum(matrix @ proposal - b, 0), feeds)

@@ -6,13 +6,14 @@ from beamshare.allocation import solve
 from beamshare.solvers.feasibility import all_servable
 from beamshare.solvers.general import trace_general
 from tests.solvers import reference
-from tests.solvers.cases import PRECODERS, harsh_problem, random_problem
+from tests.solvers.cases import PRECODERS, harsh_problem, on_link, random_problem
 
 
 @pytest.mark.parametrize("precoder", PRECODERS)
 @pytest.mark.parametrize("make", [random_problem, harsh_problem])
-def test_theorem_2_the_count_never_falls_and_the_rate_never_rises(precoder, make):
-    problem = make(precoder, 3000)
+@pytest.mark.parametrize("limits", [None, "unequal"])
+def test_theorem_2_the_count_never_falls_and_the_rate_never_rises(precoder, make, limits):
+    problem = on_link(make(precoder, 3000), limits)
     counts, rates = trace_general(problem)
     assert np.all(np.diff(counts) >= 0)
     assert np.all(rates[:, 1:] <= rates[:, :-1] * (1 + 1e-8))
@@ -23,8 +24,9 @@ def test_theorem_2_the_count_never_falls_and_the_rate_never_rises(precoder, make
 
 
 @pytest.mark.parametrize("precoder", PRECODERS)
-def test_everyone_is_satisfied_exactly_when_theorem_1_allows(precoder):
-    problem = random_problem(precoder, 1000)
+@pytest.mark.parametrize("link", [(), ("unequal", "dvb-s2")])
+def test_everyone_is_satisfied_exactly_when_theorem_1_allows(precoder, link):
+    problem = on_link(random_problem(precoder, 1000), *link)
     assert_array_equal(solve(problem, "general").satisfied.all(axis=1), all_servable(problem))
 
 

@@ -7,22 +7,31 @@ from beamshare.link.budget import Link
 from beamshare.link.problem import make_problem
 from beamshare.solvers.guard import guard_powers
 from tests.solvers import reference
-from tests.solvers.cases import PRECODERS, harsh_values, random_problem, scenario_channels
+from tests.solvers.cases import (
+    PRECODERS,
+    feeds_of,
+    harsh_values,
+    on_link,
+    random_problem,
+    scenario_channels,
+)
 
 
 @pytest.mark.parametrize("precoder", PRECODERS)
 @pytest.mark.parametrize("shape", [(7, 7), (10, 8)])
-def test_the_guard_agrees_with_plain_numpy(precoder, shape):
-    problem = random_problem(precoder, 80, *shape)
+@pytest.mark.parametrize("limits", [None, "unequal"])
+def test_the_guard_agrees_with_plain_numpy(precoder, shape, limits):
+    problem = on_link(random_problem(precoder, 80, *shape), limits)
     proposal = np.random.default_rng(0).exponential(size=problem.demand_mbps.shape)
     samples = zip(problem.gains, problem.demand_mbps, proposal, strict=True)
-    expected = [reference.guard(*sample) for sample in samples]
+    expected = [reference.guard(*sample, feeds_of(problem, s)) for s, sample in enumerate(samples)]
     assert_allclose(guard_powers(problem, proposal).power_w, expected, rtol=1e-6, atol=1e-9)
 
 
 @pytest.mark.parametrize("precoder", PRECODERS)
-def test_a_proposal_that_cannot_be_bettered_comes_out_unchanged(precoder):
-    problem = random_problem(precoder, 1000)
+@pytest.mark.parametrize("limits", [None, "unequal"])
+def test_a_proposal_that_cannot_be_bettered_comes_out_unchanged(precoder, limits):
+    problem = on_link(random_problem(precoder, 1000), limits)
     best = solve(problem, "optimal")
     guarded = guard_powers(problem, best.power_w)
     assert_array_equal(guarded.admitted, best.satisfied)
@@ -30,8 +39,9 @@ def test_a_proposal_that_cannot_be_bettered_comes_out_unchanged(precoder):
 
 
 @pytest.mark.parametrize("precoder", PRECODERS)
-def test_the_guard_satisfies_as_many_as_greedy_and_as_the_proposal(precoder):
-    problem = random_problem(precoder, 2000)
+@pytest.mark.parametrize("limits", [None, "unequal"])
+def test_the_guard_satisfies_as_many_as_greedy_and_as_the_proposal(precoder, limits):
+    problem = on_link(random_problem(precoder, 2000), limits)
     for method in ("equal", "jointopt", "general", "greedy"):
         proposed = solve(problem, method)
         admitted = guard_powers(problem, proposed.power_w).admitted.sum(axis=1)

@@ -14,7 +14,9 @@ from tests.solvers.cases import (
     PRECODERS,
     SHAPES,
     assert_promises_kept,
+    feeds_of,
     harsh_problem,
+    on_link,
     random_problem,
     scenario_channels,
 )
@@ -31,19 +33,24 @@ def assert_unbeaten(problem, best):
 
 
 @pytest.mark.parametrize("precoder", PRECODERS)
-@pytest.mark.parametrize("samples", [8, pytest.param(170, marks=pytest.mark.slow)])
-def test_optimal_matches_brute_force_milp_and_slsqp(precoder, samples):
+@pytest.mark.parametrize("limits", [None, "unequal"])
+@pytest.mark.parametrize("samples", [6, pytest.param(170, marks=pytest.mark.slow)])
+def test_optimal_matches_brute_force_milp_and_slsqp(precoder, limits, samples):
     ratios = []
-    for shape in SHAPES[:4]:
-        problem = random_problem(precoder, samples, *shape, seed=samples)
+    for seed, shape in enumerate(SHAPES[:4]):
+        problem = on_link(
+            random_problem(precoder, samples, *shape, seed=samples), limits, seed=seed
+        )
         result = solve(problem, "optimal")
         assert result.proved.all()
         for s, channel in enumerate(problem.channels):
             g, alpha = reference.gains(channel, precoder), reference.target(problem.demand_mbps[s])
-            sets = largest_sets(g, alpha)
-            assert result.satisfied[s].sum() == sets[0].sum() == next(milp_sets(g, alpha)).sum()
+            sets = largest_sets(g, alpha, feeds := feeds_of(problem, s))
+            assert (
+                result.satisfied[s].sum() == sets[0].sum() == next(milp_sets(g, alpha, feeds)).sum()
+            )
             starts = 1 if precoder == "zf" else 5
-            expected = max(slsqp_rate(g, alpha * users, starts) for users in sets)
+            expected = max(slsqp_rate(g, alpha * users, starts, feeds=feeds) for users in sets)
             ratios.append(result.rate_mbps[s].sum() / expected)
     if precoder == "zf":
         assert_allclose(ratios, 1, rtol=1e-6)
@@ -51,20 +58,40 @@ def test_optimal_matches_brute_force_milp_and_slsqp(precoder, samples):
         assert np.mean(np.abs(np.array(ratios) - 1) <= 1e-3) >= 0.99
 
 
+@pytest.mark.parametrize("precoder", PRECODERS)
+@pytest.mark.parametrize("limits", [None, "unequal"])
+@pytest.mark.parametrize("samples", [10, pytest.param(170, marks=pytest.mark.slow)])
+def test_the_count_with_modes_matches_brute_force(precoder, limits, samples):
+    for seed, shape in enumerate(SHAPES[:4]):
+        problem = on_link(random_problem(precoder, samples, *shape), limits, "dvb-s2x", seed)
+        modes, expected = problem.link.staircase, []
+        for s, channel in enumerate(problem.channels):
+            carries = modes.rate_mbps >= problem.demand_mbps[s, :, None]
+            alpha = np.where(carries, modes.sinr, 1e12).min(axis=1) * (problem.demand_mbps[s] > 0)
+            sets = largest_sets(reference.gains(channel, precoder), alpha, feeds_of(problem, s))
+            expected.append(sets[0].sum())
+        assert_array_equal(solve(problem, "optimal").satisfied.sum(axis=1), expected)
+
+
+@pytest.mark.parametrize("limits", [None, "equal"])
 @pytest.mark.parametrize("precoder", ["rzf", "mrt"])
-def test_the_count_matches_milp_at_19_beams(precoder):
+def test_the_count_matches_milp_at_19_beams(precoder, limits):
     problem = make_problem(scenario_channels(4, 19) * np.sqrt(19 / 7), 900, Link(precoder))
+    problem = on_link(problem, limits)
     result, alpha = solve(problem, "optimal"), reference.target(problem.demand_mbps[0])
     assert result.proved.all()
-    expected = [next(milp_sets(g, alpha)).sum() for g in problem.gains]
+    expected = [
+        next(milp_sets(g, alpha, feeds_of(problem, s))).sum() for s, g in enumerate(problem.gains)
+    ]
     assert_array_equal(result.satisfied.sum(axis=1), expected)
 
 
 @pytest.mark.parametrize("precoder", PRECODERS)
 @pytest.mark.parametrize("work_limit", [1, 60, 100_000])
 @pytest.mark.parametrize("make", [random_problem, harsh_problem])
-def test_no_other_method_is_better_whatever_the_limit(precoder, work_limit, make):
-    problem = make(precoder, 2000)
+@pytest.mark.parametrize("limits", [None, "unequal"])
+def test_no_other_method_is_better_whatever_the_limit(precoder, work_limit, make, limits):
+    problem = on_link(make(precoder, 1000 if limits else 2000), limits)
     assert_unbeaten(problem, solve(problem, "optimal", SolverOptions(work_limit=work_limit)))
 
 

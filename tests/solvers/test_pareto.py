@@ -8,27 +8,32 @@ from beamshare.link.rates import measure
 from beamshare.solvers.pareto import pareto_front
 from beamshare.solvers.solution import SolverOptions
 from tests.solvers import reference
-from tests.solvers.cases import PRECODERS, assert_promises_kept, random_problem
+from tests.solvers.cases import PRECODERS, assert_promises_kept, feeds_of, on_link, random_problem
 from tests.solvers.scipy_reference import servable_sets, slsqp_rate
 
 
 @pytest.mark.parametrize("precoder", PRECODERS)
-def test_the_front_matches_slsqp_on_every_set(precoder):
-    problem = random_problem(precoder, 8, 5, 4)
+@pytest.mark.parametrize("limits", [None, "unequal"])
+def test_the_front_matches_slsqp_on_every_set(precoder, limits):
+    problem = on_link(random_problem(precoder, 8, 5, 4), limits)
     expected = np.full((8, 5), np.nan)
     for s, size in np.ndindex(expected.shape):
         g, alpha = problem.gains[s], reference.target(problem.demand_mbps[s])
-        rates = [slsqp_rate(g, alpha * users, 2) for users in servable_sets(g, alpha, size)]
+        sets = servable_sets(g, alpha, size, feeds := feeds_of(problem, s))
+        rates = [slsqp_rate(g, alpha * users, 2, feeds=feeds) for users in sets]
         expected[s, size] = max(rates, default=np.nan)
     expected = np.fmax.accumulate(expected[:, ::-1], axis=1)[:, ::-1]
     assert_allclose(pareto_front(problem, SolverOptions())[0], expected, rtol=1e-3)
 
 
 @pytest.mark.parametrize("precoder", PRECODERS)
-def test_each_point_satisfies_its_count_and_the_rate_only_falls(precoder):
-    problem = random_problem(precoder, 100)
+@pytest.mark.parametrize("link", [(), ("unequal",), (None, "dvb-s2"), ("equal", "dvb-s2x")])
+def test_each_point_satisfies_its_count_and_the_rate_only_falls(precoder, link):
+    problem = on_link(random_problem(precoder, 100), *link)
     rates, powers = pareto_front(problem, SolverOptions())
-    most = solve(problem, "optimal").satisfied.sum(axis=1)
+    best = solve(problem, "optimal")
+    most = best.satisfied.sum(axis=1)
+    assert_allclose(rates[np.arange(100), most], best.rate_mbps.sum(axis=1))
     assert not np.any(np.diff(rates) > 1e-9)
     for size in range(8):
         possible = size <= most

@@ -3,6 +3,7 @@
 They change no result. `compiled.py` uses them only on the versions where they were tested.
 """
 
+import hashlib
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
@@ -78,5 +79,9 @@ class _KernelCache(FunctionCache):
             return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
+        # Left to number its files, two processes can give one number to different signatures.
+        key = hashlib.sha256(repr(self._index_key(sig, data.codegen)).encode()).hexdigest()[:8]
+        base = self._impl.filename_base
+        self._cache_file._data_name_pattern = f"{base}.{key}.{{number:d}}.nbc"
         with suppress(OSError):
             super().save_overload(sig, data)

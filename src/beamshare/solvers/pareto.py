@@ -17,6 +17,7 @@ from beamshare.solvers.core.multistart import try_sets
 from beamshare.solvers.core.sample import assess, new_sample, read_sample, write_power
 from beamshare.solvers.optimal import solve_optimal
 from beamshare.solvers.solution import Solution, SolverOptions
+from beamshare.solvers.staircase import climb_staircase
 
 MAX_USERS = 12  # The front visits all 2^K sets.
 _UNLIMITED = 1 << 62
@@ -34,11 +35,27 @@ def pareto_front(problem: Problem, options: SolverOptions) -> tuple[Array, Array
         raise InputError(
             f"the Pareto front and the weighted sum take at most {MAX_USERS} users, not {users}"
         )
-    last_w = solve_optimal(problem, options).power_w
+    last = solve_optimal(problem, options)
     power_w = np.full((samples, users + 1, users), np.nan)
-    run_kernel(_descend, problem, 5000 << users, last_w, power_w)
+    run_kernel(_descend, problem, 5000 << users, last.power_w, power_w)
+    if problem.link.staircase is not None:
+        _climb_staircases(problem, last, power_w)
     rates = [measure(problem, power_w[:, m])[0].sum(axis=1) for m in range(users + 1)]
-    return np.stack(rates, axis=1), power_w
+    return np.where(np.isnan(power_w[:, :, 0]), np.nan, np.stack(rates, axis=1)), power_w
+
+
+def _climb_staircases(problem: Problem, last: Solution, power_w: Array) -> None:
+    """Move each point to whole modes. One that then carries less than the next gives way to it."""
+    best_w, best_mbps = last.power_w, np.full(len(power_w), -1.0)
+    for m in reversed(range(power_w.shape[1])):
+        possible = ~np.isnan(power_w[:, m, :1])
+        smooth_w = np.where(possible, power_w[:, m], last.power_w)
+        smooth = Solution(smooth_w, measure(problem, smooth_w)[1], last.proved)
+        climbed_w = climb_staircase(problem, smooth).power_w
+        rate_mbps = measure(problem, climbed_w)[0].sum(axis=1)
+        best_w = np.where((rate_mbps > best_mbps)[:, None], climbed_w, best_w)
+        best_mbps = np.maximum(rate_mbps, best_mbps)
+        np.copyto(power_w[:, m], best_w, where=possible)
 
 
 @dataclass(frozen=True)
