@@ -4,6 +4,7 @@ They share no code with the package. The benchmarks time them too.
 """
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -51,9 +52,9 @@ def milp_sets(g: Array, alpha: Array, feeds: Feeds = None) -> Iterator[Mask]:
         LinearConstraint(np.hstack([matrix / big[:, None], -np.eye(users)]), b / big - 1),
         LinearConstraint(np.hstack([loads, 0 * loads]), ub=1),
     ]
-    while (
-        result := milp(-counted, integrality=counted, bounds=Bounds(0, 1), constraints=rows)
-    ).success:
+    options = {"presolve": feeds is None}  # With feeds, HiGHS is a tenth faster without it.
+    solve = partial(milp, -counted, integrality=counted, bounds=Bounds(0, 1))
+    while (result := solve(constraints=rows, options=options)).success:
         chosen = result.x[users:] > 0.5
         rows.append(LinearConstraint(np.r_[np.zeros(users), chosen], ub=chosen.sum() - 1))
         # HiGHS's tolerance can let a set through that is not servable.

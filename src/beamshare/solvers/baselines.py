@@ -17,12 +17,12 @@ from beamshare.solvers.solution import Solution, SolverOptions
 
 def solve_equal(problem: Problem, options: SolverOptions) -> Solution:
     """EqualPower: P / K each."""
-    return run_solver(_solve, problem, group_ns(problem.gains.shape[1]), True, feeds=False)
+    return run_solver(_solve, problem, group_ns(problem.gains.shape[1]), (True,), feeds=False)
 
 
 def solve_sumopt(problem: Problem, options: SolverOptions) -> Solution:
     """SumOpt: water-filling on 1 / G[k,k], which ignores interference."""
-    return run_solver(_solve, problem, group_ns(problem.gains.shape[1]), False, feeds=False)
+    return run_solver(_solve, problem, group_ns(problem.gains.shape[1]), (False,), feeds=False)
 
 
 @kernel

@@ -39,7 +39,7 @@ def trace_general(problem: Problem) -> tuple[Indices, Array]:
 def _run(problem: Problem, iterations: int) -> tuple[Solution, Indices, Array]:
     samples, users = problem.demand_mbps.shape
     counts, nats = np.empty((samples, iterations), np.int64), np.empty((samples, iterations))
-    solution = run_solver(_solve, problem, 100 * users**2, counts, nats)
+    solution = run_solver(_solve, problem, 100 * users**2, (counts, nats))
     return solution, counts, nats
 
 

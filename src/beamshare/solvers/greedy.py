@@ -5,9 +5,10 @@ import numpy as np
 from beamshare.compute.compiled import kernel
 from beamshare.compute.rows import fill
 from beamshare.compute.scratch import Scratch, take
+from beamshare.compute.threads import run_batch
 from beamshare.link.problem import Problem
 from beamshare.solvers.core.ascent import maximise_rate
-from beamshare.solvers.core.batch import Batch, Results, run_kernel, run_solver
+from beamshare.solvers.core.batch import Batch, Results, batch_fields, run_solver
 from beamshare.solvers.core.sample import new_sample, read_sample, write_result
 from beamshare.solvers.core.simplex import Simplex
 from beamshare.solvers.core.tableau import admit_cheapest, spare_w, tableau_shape
@@ -29,7 +30,7 @@ def admit_greedily(problem: Problem) -> Simplex:
         np.empty(shape),
         np.empty(samples),
     )
-    run_kernel(_admit, problem, 10 * users * users, *simplex)
+    run_batch(_admit, samples, 10 * users * users, batch_fields(problem) + simplex)
     return simplex
 
 

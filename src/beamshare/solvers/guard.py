@@ -39,7 +39,7 @@ def guard_powers(problem: Problem, proposal_w: ArrayLike) -> Solution:
     non-finite entries count as zero, and a proposal with nothing else as equal power.
     """
     proposal = as_shape("proposal_w", proposal_w, problem.demand_mbps.shape)
-    return run_solver(_solve, problem, 15 * proposal.shape[1] ** 2, proposal)
+    return run_solver(_solve, problem, 15 * proposal.shape[1] ** 2, (proposal,))
 
 
 def solve_equal_guarded(problem: Problem, options: SolverOptions) -> Solution:

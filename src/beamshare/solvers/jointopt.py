@@ -41,7 +41,7 @@ def solve_jointopt(problem: Problem, options: SolverOptions, equally: bool = Fal
     is_zf = PRECODERS[problem.link.precoder].cancels_interference
     margin_mbps = 0.0 if is_zf else options.margin_mbps
     sample_ns = group_ns(problem.gains.shape[1])
-    return run_solver(_solve, problem, sample_ns, is_zf, margin_mbps, equally, feeds=False)
+    return run_solver(_solve, problem, sample_ns, (is_zf, margin_mbps, equally), feeds=False)
 
 
 def solve_satisset(problem: Problem, options: SolverOptions) -> Solution:

@@ -41,7 +41,7 @@ def solve_optimal(problem: Problem, options: SolverOptions) -> Solution:
     rivals_w = np.array([solve(problem, options).power_w for solve in published])
     arguments = (rivals_w, options.work_limit, proved)
     sample_ns = 1000 + 4 * users**4
-    solution = run_solver(_solve, problem, sample_ns, *arguments)
+    solution = run_solver(_solve, problem, sample_ns, arguments)
     return Solution(solution.power_w, solution.admitted, proved)
 
 

@@ -8,11 +8,12 @@ from beamshare.arrays import Array
 from beamshare.compute.compiled import kernel
 from beamshare.compute.rows import fill, read_row
 from beamshare.compute.scratch import Scratch, take
+from beamshare.compute.threads import run_batch
 from beamshare.errors import InputError
 from beamshare.link.arguments import check_number
 from beamshare.link.problem import Problem
 from beamshare.link.rates import measure
-from beamshare.solvers.core.batch import Batch, run_kernel
+from beamshare.solvers.core.batch import Batch, batch_fields
 from beamshare.solvers.core.multistart import try_sets
 from beamshare.solvers.core.sample import assess, new_sample, read_sample, write_power
 from beamshare.solvers.optimal import solve_optimal
@@ -37,7 +38,7 @@ def pareto_front(problem: Problem, options: SolverOptions) -> tuple[Array, Array
         )
     last = solve_optimal(problem, options)
     power_w = np.full((samples, users + 1, users), np.nan)
-    run_kernel(_descend, problem, 5000 << users, last.power_w, power_w)
+    run_batch(_descend, samples, 5000 << users, (*batch_fields(problem), last.power_w, power_w))
     if problem.link.staircase is not None:
         _climb_staircases(problem, last, power_w)
     rates = [measure(problem, power_w[:, m])[0].sum(axis=1) for m in range(users + 1)]

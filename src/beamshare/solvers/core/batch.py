@@ -46,31 +46,30 @@ class Results(NamedTuple):
     admitted: Mask
 
 
-def run_kernel(
-    kernel: Callable[..., None],
-    problem: Problem,
-    sample_ns: int,
-    *arguments: Any,
-    feeds: bool = True,
-) -> None:
-    """Run `kernel(batch, scratch, *arguments)` over a problem, with or without its feed limits."""
-    demand, link = problem.shannon_demand_mbps, problem.link
-    limits = (problem.feed_shares, problem.feed_limits_w) if feeds else (None, None)
-    fields = (problem.gains, demand, link.max_power_w, link.bandwidth_mhz)
-    run_batch(kernel, len(demand), sample_ns, fields + limits + arguments)
+def batch_fields(problem: Problem, feeds: bool = True) -> tuple[Any, ...]:
+    """What Python passes for a `Batch`, with or without the problem's feed limits."""
+    link = problem.link
+    return (
+        problem.gains,
+        problem.shannon_demand_mbps,
+        link.max_power_w,
+        link.bandwidth_mhz,
+        problem.feed_shares if feeds else None,
+        problem.feed_limits_w if feeds else None,
+    )
 
 
 def run_solver(
     kernel: Callable[..., None],
     problem: Problem,
     sample_ns: int,
-    *arguments: Any,
+    arguments: tuple[Any, ...] = (),
     feeds: bool = True,
 ) -> Solution:
-    """Like `run_kernel`, for `kernel(batch, scratch, results, *arguments)`."""
+    """Run `kernel(batch, scratch, results, *arguments)` over a problem, as `run_batch` does."""
     shape = problem.demand_mbps.shape
-    power_w, admitted = np.empty(shape), np.empty(shape, _FLAG)
-    run_kernel(kernel, problem, sample_ns, power_w, admitted, *arguments, feeds=feeds)
+    results = power_w, admitted = np.empty(shape), np.empty(shape, _FLAG)
+    run_batch(kernel, shape[0], sample_ns, batch_fields(problem, feeds) + results + arguments)
     return Solution(power_w, admitted, np.zeros(shape[0], _FLAG))
 
 

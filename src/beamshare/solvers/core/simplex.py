@@ -52,15 +52,13 @@ def simplex_solution(problem: Problem, simplex: Simplex, weights: ArrayLike) -> 
     scaled to sum to 1.
     """
     samples, users = shape = problem.demand_mbps.shape
-    solution = run_solver(
-        _place,
-        problem,
-        50 + users * users,
+    arguments = (
         as_shape("min_power_w", simplex.min_power_w, shape),
         as_shape("directions", simplex.directions, (samples, users, users)),
         as_shape("spare_w", simplex.spare_w, (samples,)),
         as_shape("weights", weights, shape),
     )
+    solution = run_solver(_place, problem, 50 + users * users, arguments)
     np.copyto(solution.admitted, simplex.admitted)
     return solution
 
