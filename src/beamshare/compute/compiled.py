@@ -112,7 +112,7 @@ def _entry_point(function: Callable[..., Any]) -> Callable[..., Any]:
             passed.append(receive(name))
     if not records:
         return function
-    scope = {"__name__": function.__module__, "body": inlined(function), **records}
+    scope = {"__name__": function.__module__, "body": routine(function), **records}
     source = f"lambda {', '.join(names)}: body({', '.join(passed)})"
     return eval(compile(source, inspect.getfile(function), "eval"), scope)
 

@@ -33,6 +33,13 @@ def compile_callee(function: Callable[..., Any], **options: Any) -> Any:
 
 
 class _CalleeLibrary(JITCodeLibrary):
+    def add_ir_module(self, module: Any) -> None:
+        # The loops over lanes are short. Unrolling them takes time to compile, and saves none.
+        for function in module.functions:
+            if not function.is_declaration:
+                function.attributes.add("optsize")
+        super().add_ir_module(module)
+
     def _optimize_final_module(self) -> None:
         pass
 

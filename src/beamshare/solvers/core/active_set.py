@@ -23,16 +23,21 @@ _STEPS_A_USER = 5
 @routine
 def climb_polytope(terrain: Terrain, pinned: Array, weights: Array, scratch: Scratch) -> float:
     """Like `climb`. It starts where the line from p_min to the weights meets the first limit."""
-    users, row = len(terrain.usage), len(weights)
+    users, row = terrain.users, len(weights)
     size, rows = row + terrain.usage.shape[1], (users + 1, row)
     # What one more of each free variable adds to the point, the signals and the noises.
     changes, signals, noises, scratch = take(scratch, (users + 1, size), rows, rows)
-    moves = Terrain(changes, signals, noises, None)
+    moves = Terrain(changes, signals, noises, None, users)
     point, trial, free, reach, values, scratch = take(scratch, size, size, users, row, row)
     signal, noise, slope, step, taken, scratch = take(scratch, row, row, row, row, row)
     _start(terrain, pinned, moves, reach, weights, point, scratch)
+    fill(taken, 0.0)
     for j in range(users):
-        free[j] = j
+        free[j], values[j] = j, point[j]
+    for follower in range(users, size):
+        if point[follower] < _OVERSHOOT:  # The limit that the start has reached.
+            _exchange(moves, free, values, taken, follower)
+            break
     nats = height(terrain, weights, signal, noise, scratch)
     for _ in range(MOST_STEPS + _STEPS_A_USER * users):
         find_slopes(moves, signal, noise, slope, scratch)
@@ -79,7 +84,7 @@ def _start(
     scratch: Scratch,
 ) -> None:
     """Write the moves for when the weights are the free variables, and the first point."""
-    users, row = len(terrain.usage), len(weights)
+    users, row = terrain.users, len(weights)
     fill(reach, 0.0)
     for j in range(users + 1):  # The last move stays zero: `newton_step` measures from it.
         fill(moves.power[j], 0.0)
@@ -131,7 +136,7 @@ def _advance(point: Array, taken: Array, changes: Array, trial: Array) -> tuple[
     return share, stopper
 
 
-@inlined
+@routine
 def _exchange(moves: Terrain, free: Array, values: Array, taken: Array, follower: int) -> None:
     """Free a follower, in place of the variable that has the most room to act on it."""
     chosen, most = 0, 0.0

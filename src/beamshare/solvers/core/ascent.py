@@ -47,7 +47,7 @@ def climb(terrain: Terrain, pinned: Array, weights: Array, scratch: Scratch) -> 
 @routine
 def _climb_simplex(terrain: Terrain, pinned: Array, weights: Array, scratch: Scratch) -> float:
     """The largest weight takes up the others' changes, which leaves only the bounds w ≥ 0."""
-    users, row = len(terrain.power), len(weights)
+    users, row = terrain.users, len(weights)
     signal, noise, slope, step, trial, scratch = take(scratch, row, row, row, row, row)
     nats = height(terrain, weights, signal, noise, scratch)
     for _ in range(MOST_STEPS):

@@ -83,7 +83,7 @@ def _find_rivals(terrain: Terrain, weights: Array, rivals: Array, scratch: Scrat
 
     Rivalry is the convex part of the sum rate's curvature along an edge, over the concave part.
     """
-    users, row = len(terrain.power), len(weights)
+    users, row = terrain.users, len(weights)
     signal, noise, strongest, scratch = take(scratch, row, row, row)
     combine(signal, 0.0, weights, terrain.signal)
     combine(noise, 0.0, weights, terrain.noise)
@@ -122,7 +122,7 @@ def _restart(
     nobody, peak, trial, scratch = take(scratch, len(weights), len(weights), len(weights))
     fill(nobody, 0.0)
     assign(peak, 1.0, weights)
-    for start in range(2 * len(terrain.power)):
+    for start in range(2 * terrain.users):
         k = start // 2
         if rivals[k] < 0.0:
             continue

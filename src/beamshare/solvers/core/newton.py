@@ -27,7 +27,7 @@ def newton_step(
 
     `slope` is relative to the base's, and zero for the pinned.
     """
-    users, row = len(terrain.power), len(step)
+    users, row = terrain.users, len(step)
     free, bends, solved, scratch = take(scratch, users, users, users)
     heard, unwanted, matrix, scratch = take(scratch, (users, row), (users, row), (users, row))
     fill(step, 0.0)

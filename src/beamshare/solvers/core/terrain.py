@@ -29,6 +29,7 @@ class Terrain(NamedTuple):
     signal: Array
     noise: Array
     usage: Any  # None, or [K] rows: the share that a vertex takes of each feed's room above p_min
+    users: int
 
 
 @inlined
@@ -37,7 +38,7 @@ def new_terrain(sample: Sample, scratch: Scratch) -> tuple[Terrain, Scratch]:
     rows = if_none(sample.feeds, sample.users, sample.users + 1), sample.width
     power, signal, noise, scratch = take(scratch, rows, rows, rows)
     usage, scratch = take(scratch, (sample.users, sample.feed_width))
-    return Terrain(power, signal, noise, if_none(sample.feeds, None, usage)), scratch
+    return Terrain(power, signal, noise, if_none(sample.feeds, None, usage), sample.users), scratch
 
 
 @routine
@@ -75,7 +76,7 @@ def height(
     combine(noise, 0.0, weights, terrain.noise)
     for at in range(0, len(sinr), LANES):
         store(sinr, at, load(signal, at) / load(noise, at))
-    return sum_rate(sinr, len(terrain.power))
+    return sum_rate(sinr, terrain.users)
 
 
 @inlined
@@ -90,7 +91,7 @@ def find_slopes(
         store(signal, at, heard)
         store(noise, at, unwanted)
     fill(slope, 0.0)
-    for j in range(len(terrain.power)):
+    for j in range(terrain.users):
         partial = spread(0.0)
         for at in range(0, len(slope), LANES):
             partial += load(terrain.signal, (j, at)) * load(signal, at)
