@@ -55,7 +55,7 @@ def test_warnings_and_the_names_of_files_are_repeated_as_text():
         ({"channel_file": "b.mat"}, None, "b.mat. The study “More beams” is synthetic", "Every st"),
         ({"channel_file": "b.mat"}, {}, "The real link's channels are synthetic", "Every study"),
         ({"differences": ["the channels come from a file"]}, None, "from your file", "Every study"),
-        ({"repeated_share": 0.25}, None, "25.0 % of the test samples nearly repeat", "Blocked"),
+        ({"repeated_share": 0.25}, None, "25.0 % of the test samples nearly repeat", "blocked"),
         ({"repeated_share": 0.0, "blocked_users": 3}, None, "3 of 700", "nearly repeat"),
         ({"max_feed_power_w": [0, 31.039]}, None, "limit of 0 to 31.04", "On the ideal link"),
     ],
@@ -72,7 +72,7 @@ def test_the_real_link_has_its_own_answer_and_its_costs():
     assert "does not win" not in won
     assert re.search(r"Feed limits\s+60.0 ±0.1\s*97.5 ±0.1\s*39.0\s*1.5", won)
     lost = Page(made_up(), made_up_study(network=kept(70.0))).text
-    for words in ("a fixed margin of 2.20", "margin_db=2.2", "The margin network does not win"):
+    for words in ("a fixed margin of about 2.2", "margin_db", "The margin network does not win"):
         assert words in lost
     assert "real link" not in Page(made_up()).text
 

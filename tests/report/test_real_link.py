@@ -25,7 +25,7 @@ def all_controls(row):
         (all_controls(kept(75.0, interval=None)), "fixed", "no clear lead"),
         ({"network": kept(90.0, 1.2)}, "fixed", "on the test set is 1.20 %"),
         ({"network": kept(90.0, 1.05)}, "network", "wins"),
-        ({"ball": kept(95.0, 5.0)}, "network", "best control, Mean leakage"),
+        ({"ball": kept(95.0, 5.0)}, "network", "best control (mean interference)"),
         (all_controls(kept(95.0, 5.0)), "network", "no control keeps users within"),
         (
             {"setup": {"holds_on_validation": False, "validation_miss_pct": 1.7}},

@@ -23,7 +23,7 @@ def sources(setup: Setup, study: RealLink | None) -> str:
     if setup.pattern:
         text += f" The beams are those of {setup.pattern}, except in “More beams”."
     if study and (file or pairs):
-        errors = "simulated" if study.setup["errors"] else "their own"
+        errors = "simulated" if study.setup["errors"] else "those in the files"
         text += f" The real link's channels are {f'from {pairs}' if pairs else 'synthetic'}, "
         text += f"and their errors are {errors}."
     return text
@@ -31,7 +31,8 @@ def sources(setup: Setup, study: RealLink | None) -> str:
 
 def cautions(setup: Setup, study: RealLink | None) -> list[str]:
     """The warnings from reading the user's files, and what limits the test set."""
-    lines = [*setup.warnings, *(study.setup["notes"] if study else ())]
+    notes = study.setup["notes"] if study else ()
+    lines = [*setup.warnings, *(f"on the real link, {n}" for n in notes if n not in setup.warnings)]
     if setup.repeated_share:
         lines.append(
             f"{fixed(100 * setup.repeated_share, 1)} % of the test samples nearly repeat a "
@@ -40,8 +41,8 @@ def cautions(setup: Setup, study: RealLink | None) -> list[str]:
         )
     if setup.blocked_users:
         lines.append(
-            f"Blocked users in the test set: {setup.blocked_users:,} of "
-            f"{setup.samples * setup.users:,}. No method can serve them, so they lower every "
-            "method's satisfaction alike."
+            f"{setup.blocked_users:,} of "
+            f"{setup.samples * setup.users:,} test users are blocked. They count as unsatisfied "
+            "under every method."
         )
-    return list(dict.fromkeys(lines))
+    return lines

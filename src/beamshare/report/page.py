@@ -66,16 +66,17 @@ def render_page(
 
 
 def _comparison_rows(results: Results, recommended: str) -> Table:
-    """The paper's methods and the recommended one, each with `paper`: its figures, or None.
+    """The paper's methods, the user's and the recommended one, each with `paper`, or None.
 
-    The baselines' sum rates are the same at any demand, so each precoder shows them once.
+    Under a fixed precoder the baselines' sum rates are the same at any demand, and are shown once.
     """
     measured, rows = results.case_rows(), []
-    precoders = set()
+    precoders: set[str] = set()
     for case, facts in results.setup.cases.items():
-        baselines = () if facts.precoder in precoders else ("equal", "sumopt")
+        baselines = () if facts.precoder in precoders - {"joint"} else ("equal", "sumopt")
         precoders.add(facts.precoder)
-        for method in dict.fromkeys([*baselines, "jointopt", "mlp", recommended]):
+        shown = [*baselines, "jointopt", "mlp", *results.setup.own_models, recommended]
+        for method in dict.fromkeys(shown):
             (row,) = select(measured, case=case, method=method)
             rows.append(row | {"paper": paper.comparable(results, case).get(method)})
     return rows
@@ -83,4 +84,4 @@ def _comparison_rows(results: Results, recommended: str) -> Table:
 
 def _unbroken(text: str) -> str:
     """Keep each number on one line with its unit."""
-    return re.sub(r"(?<=\d) (?=%|Mbps|µs|ms\b|points|beams|dB|W\b)", "\N{NO-BREAK SPACE}", text)
+    return re.sub(r"(?<=\d) (?=±|%|Mbps|µs|ms\b|points|beams|dB|W\b)", "\N{NO-BREAK SPACE}", text)

@@ -10,6 +10,12 @@ from beamshare.report.styles import real_link_key, style
 from beamshare.report.wording import duration, fixed, rate
 
 CONTROLS = ("fixed", "mean_interference", "ball")
+_SUBJECTS = {
+    "network": "With the network, it",
+    "fixed": "With the fixed margin, it",
+    "no_margin": "With no margin, it",
+    "jointopt": "The paper's JointOpt",
+}
 
 
 @dataclass(frozen=True)
@@ -77,8 +83,8 @@ def recommend_real(study: RealLink) -> RealAdvice:
     margin = margin or ("fixed" if "fixed" in rivals else None)
     wording = {
         "network": "with the margin network",
-        "fixed": f"with a fixed margin of {fixed(study.methods['fixed']['margin_db'], 2)} dB",
-        None: f"no margin keeps users at a miss rate of {study.target_pct:g} %",
+        "fixed": f"with a fixed margin of about {fixed(study.methods['fixed']['margin_db'], 1)} dB",
+        None: f"neither margin keeps users within a miss rate of {study.target_pct:g} %",
     }[margin]
     reasons = [_outcome(study, name) for name in ([margin] if margin else ["fixed", "network"])]
     reasons += [_outcome(study, name) for name in ("no_margin", "jointopt")]
@@ -91,9 +97,9 @@ def recommend_real(study: RealLink) -> RealAdvice:
 def _outcome(study: RealLink, method: str) -> str:
     row = study.methods[method]
     if row["miss_pct"] is None:
-        return f"{_label(method)} promises nobody their demand."
+        return f"{_SUBJECTS[method]} promises nobody their demand."
     return (
-        f"{_label(method)} keeps {fixed(row['kept_pct'], 1)} % of users, misses "
+        f"{_SUBJECTS[method]} keeps {fixed(row['kept_pct'], 1)} % of users, misses "
         f"{fixed(row['miss_pct'], 2)} % of its promises and delivers "
         f"{rate(row['delivered_mbps'])} Mbps."
     )
@@ -113,21 +119,17 @@ def _verdict(study: RealLink, usable: bool, rivals: list[str]) -> str:
     if not rivals:
         return f"The margin network wins: no control keeps users within {target}."
     best = max(rivals, key=lambda name: study.methods[name]["kept_pct"])
-    row = study.methods[best]
+    row, label = study.methods[best], style(real_link_key(best)).label.lower()
     lead = (
         f"{_interval(row, 'network_lead_pts', 1)} points of kept users and "
         f"{_interval(row, 'network_lead_mbps', 0)} Mbps"
     )
     if study.network_beats(best):
-        return f"The margin network wins: {lead} against the best control, {_label(best)}."
-    return f"{lost}: {lead} against {_label(best)}, which needs no training, is no clear lead."
+        return f"The margin network wins: {lead} against the best control ({label})."
+    return f"{lost}: {lead} against a control ({label}) is no clear lead."
 
 
 def _interval(row: Row, name: str, digits: int) -> str:
     half_width = row[f"{name}_ci95"]
     spread = "" if half_width is None else f" ±{fixed(half_width, digits)}"
     return fixed(row[name], digits, "+") + spread
-
-
-def _label(method: str) -> str:
-    return style(real_link_key(method)).label

@@ -74,7 +74,7 @@ _REAL_LINK = {
         "Fixed margin", "Every user's own gain is lowered alike.", "#2f9fd6", "s", _DASH
     ),
     "mean_interference": Style(
-        "Mean leakage",
+        "Mean interference",
         "A control that adds the mean interference that the estimate hides.",
         "#009e73",
         "X",

@@ -58,8 +58,9 @@ def exhibits(results: Results, study: RealLink | None = None) -> list[Exhibit]:
     if study:
         caption = (
             f"On the first {study.setup['detail_samples']:,} test samples, with the margins "
-            "calibrated again for each demand and each target. The methods with no margin miss as "
-            "many as they happen to. The dashed vertical line is the study's target."
+            "calibrated again for each demand and each target. JointOpt and no margin hold no "
+            "target. A loose target loses users too, since one who is missed is not kept. The "
+            "dashed vertical line is the study's target."
         )
         figures.append(Exhibit("real-link", "Kept users", caption, None, kept_charts(study), None))
     return figures

@@ -49,9 +49,10 @@ def stroke(method: str) -> dict[str, Any]:
 
 
 def short_label(method: str) -> str:
-    """A method's label, without its middle if it is too long for a column of the legend."""
+    """A method's label. A user's name that would not fit the legend loses its middle."""
     label, half = style(method).label, _LONGEST_LABEL // 2 - 1
-    return label if len(label) <= _LONGEST_LABEL else f"{label[:half]}…{label[-half:]}"
+    long = label == method and len(label) > _LONGEST_LABEL
+    return f"{label[:half]}…{label[-half:]}" if long else label
 
 
 def keys(methods: Sequence[str], lines: bool = True) -> list[Line2D]:
