@@ -175,6 +175,12 @@ def test_users_who_cannot_be_served_cost_the_others_nothing():
     assert most_served(channels, joint(channels, target, limits_w), target, limits_w) == 2
 
 
+@pytest.mark.parametrize("limit_w", [0, 1e-100])
+def test_a_user_whose_only_feed_is_all_but_off_is_left_out(limit_w):
+    result = allocate(np.eye(3), 500, precoder="joint", max_feed_power_w=[5, limit_w, 5])
+    assert result.satisfied.tolist() == [True, False, True]
+
+
 def test_users_who_coincide_share_a_beam_if_their_targets_allow():
     channels = np.full((2, 3, 2), 1e6)
     target = np.array([[0.99, 0.99], [1.01, 1.01]])

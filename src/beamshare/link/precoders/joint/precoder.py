@@ -20,12 +20,13 @@ from beamshare.link.precoders.joint.admission import (
     keep_point,
     return_to_point,
 )
-from beamshare.link.precoders.joint.channel import Channel, order_users, read_channel
+from beamshare.link.precoders.joint.channel import TIE, Channel, order_users, read_channel
 from beamshare.link.precoders.joint.duality import Beams, form_beams, start_point
 from beamshare.link.precoders.joint.sum_rate import raise_sum_rate
 
-# The search for a better set takes at most this many steps, and this many multiplications.
+# The search for a better set takes at most this many steps, and about this many multiplications.
 _MOST_STEPS, _MOST_WORK = 20_000, 2_000_000_000
+_FEWEST_SETS, _LEAST_PATIENCE = 50, 30  # One set may take a share of the steps.
 
 
 class _Batch(NamedTuple):
@@ -63,7 +64,7 @@ def weights(channels: Channels, target_sinr: Array, link: Link) -> Channels:
         share,
         np.append((share > 0.0) & (share < 1.0), budget_binds).astype(np.float64),
         steps,
-        max(steps // 50, 30),
+        max(steps // _FEWEST_SETS, _LEAST_PATIENCE),
         out,
     )
     run_batch(_weights, samples, 2000 + 10 * users * step_work, arguments)
@@ -106,20 +107,23 @@ def _weights(batch: _Batch, scratch: Scratch, out: Channels) -> None:
             raise_sum_rate(channel, beams, search, everyone, scratch)
             return_to_point(search, beams)
             form_beams(channel, beams, everyone)
-        _write(batch.share, vectors, order, count, out[s])
+        _write(given, batch.share, vectors, order, count, out[s])
 
 
 @inlined
-def _write(share: Array, vectors: Array, order: Array, count: int, out: Channels) -> None:
-    """Write the beams in the feeds' own units. A user who has none is given the strongest feed."""
+def _write(
+    given: Channels, share: Array, vectors: Array, order: Array, count: int, out: Channels
+) -> None:
+    """Write the beams in the feeds' own units. A user who has none gets its best live feed."""
     feeds, users = out.shape
-    strongest = 0
-    for n in range(feeds):
-        strongest = n if share[n] > share[strongest] else strongest
-        for k in range(users):
-            out[n, k] = 0.0 if count >= 0 else math.nan
     for k in range(users):
-        out[strongest, k] += 1.0
+        best, loudest = 0, -1.0
+        for n in range(feeds):
+            out[n, k] = 0.0 if count >= 0 else math.nan
+            size = given[n, k].real * given[n, k].real + given[n, k].imag * given[n, k].imag
+            if share[n] > 0.0 and size > loudest * TIE:
+                best, loudest = n, size
+        out[best, k] += 1.0
     for place in range(count):
         power = 0.0
         for n in range(feeds):
