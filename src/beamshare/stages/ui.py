@@ -4,17 +4,9 @@ import argparse
 import os
 import sys
 from pathlib import Path
-from urllib.parse import urlencode
 
 from beamshare.errors import InputError
 from beamshare.workspace.progress import tell
-
-_VALIDATION = ("val_objective", "val_satisfaction_pct", "val_sum_rate_mbps", "val_loss")
-COLUMNS = {
-    "sweeps": ("best_objective", *_VALIDATION),
-    "training": _VALIDATION,
-    "evaluation": ("satisfaction_pct", "sum_rate_mbps", "congestion_pct", "jain"),
-}
 
 
 def main(root: Path, arguments: list[str]) -> None:
@@ -23,6 +15,7 @@ def main(root: Path, arguments: list[str]) -> None:
     port = parser.parse_args(arguments).port
     from beamshare.stages.restore import restore
     from beamshare.tracking.runs import Tracker
+    from beamshare.tracking.views import save_view
     from beamshare.workspace.folder import Workspace
 
     tracker = Tracker(root)  # This also repairs a moved store and closes killed runs.
@@ -33,17 +26,10 @@ def main(root: Path, arguments: list[str]) -> None:
     except InputError as error:
         tell(warnings=[f"not all of this folder's results are in MLflow: {error}"])
     print("MLflow's UI is starting. These links skip its front page, which is about GenAI:")
-    for name, number in tracker.experiments.items():
-        print(f"  {name:<11} http://127.0.0.1:{port}/{runs_page(name, number)}", flush=True)
+    for name in tracker.experiments:
+        print(f"  {name:<11} http://127.0.0.1:{port}/{save_view(tracker, name)}", flush=True)
     # With its job runner and its default four workers, the server takes 3 GB.
     os.environ["MLFLOW_SERVER_ENABLE_JOB_EXECUTION"] = "false"
     os.environ["MLFLOW_BACKEND_STORE_URI"] = tracker.uri  # An argument would show its password.
     options = ["--workers", "1", "--host", "127.0.0.1", "--port", str(port)]
     os.execv(sys.executable, [sys.executable, "-m", "mlflow", "ui", *options])
-
-
-def runs_page(experiment: str, number: str) -> str:
-    """The address, within the UI, of an experiment's table with its headline columns."""
-    columns = ",".join(f"metrics.`{name}`" for name in COLUMNS[experiment])
-    query = urlencode({"workflowType": "machine_learning", "selectedColumns": columns})
-    return f"#/experiments/{number}/runs?{query}"

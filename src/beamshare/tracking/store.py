@@ -17,6 +17,13 @@ PATH_COLUMNS = (
     ("model_versions", "source"),
     ("model_versions", "storage_location"),
 )
+CONTENT = (
+    "experiments WHERE experiment_id != 0",
+    "runs",
+    "logged_models",
+    "registered_models",
+    "trace_info",
+)
 
 
 def folder(root: Path) -> Path:
@@ -60,8 +67,19 @@ def prepare(root: Path) -> None:
         # Under another name, because MLflow cannot open a database that was killed mid-creation.
         with atomic_file(database) as draft:
             SqlAlchemyStore(sqlite_uri(draft), artifact_root(root) + "default").engine.dispose()
-    with suppress(OSError):  # The name is taken, or the file system has no links.
-        (database.parents[1] / database.name).symlink_to(Path(*database.parts[-2:]))
+    default = database.parents[1] / database.name
+    with suppress(OSError, sqlite3.Error):  # The name is taken, or the file system has no links.
+        if default.is_file() and not default.is_symlink() and _is_unused(default):
+            default.unlink()  # A plain `mlflow ui` made it, before there was a link.
+        default.symlink_to(Path(*database.parts[-2:]))
+
+
+def _is_unused(database: Path) -> bool:
+    with closing(sqlite3.connect(database)) as connection:
+        rows = [
+            connection.execute(f"SELECT count(*) FROM {name}").fetchone()[0] for name in CONTENT
+        ]
+    return not any(rows)
 
 
 def _repair_paths(database: Path, new: str) -> None:
