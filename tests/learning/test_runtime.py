@@ -10,9 +10,10 @@ import torch
 
 import beamshare
 from beamshare.learning.card import Conditions
-from beamshare.learning.export import export_onnx
+from beamshare.learning.export import export_onnx, onnx_bytes, traced
 from beamshare.learning.graph import GraphModule, GraphNetwork, graph_batch
 from beamshare.learning.mlp import Mlp, MlpModule
+from beamshare.learning.runtime import Network
 from beamshare.learning.scaler import MinMaxScaler
 from beamshare.link.budget import Link
 from beamshare.link.problem import make_problem
@@ -84,6 +85,9 @@ def test_noise_is_applied_once_and_the_training_conditions_raise_no_warning(mlp)
         ({"demand_mbps": [250, 250, 300]}, "demand 250"),
         ({"max_power_w": 100.0}, "budget 217.27"),
         ({"bandwidth_mhz": 250.0}, "bandwidth 500"),
+        ({"max_feed_power_w": 900.0}, r"feed limit none \(given 900\)"),
+        ({"modcods": [("one", 1.0, 3.0)]}, r"modes none \(given from a table of 1\)"),
+        ({"margin_db": [0, 1, 2]}, r"margin 0 dB \(given 0/1/2\)"),
     ],
 )
 def test_an_mlp_says_when_it_is_outside_its_conditions(mlp, changes, words):
@@ -150,6 +154,36 @@ def test_no_network_beats_optimal_in_any_sample(mlp, graph, precoder):
         lead = best.satisfied.sum(axis=1) - other.satisfied.sum(axis=1)
         assert (lead >= 0).all()
         assert (other.rate_mbps.sum(axis=1) <= 1.001 * best.rate_mbps.sum(axis=1))[lead == 0].all()
+
+
+def test_the_graph_loss_follows_the_feed_limits(graph):
+    module, path = graph
+    channels, link = random_channels(9, 200), {"max_feed_power_w": (40.0, 55.0, 30.0, 60.0)}
+    result = beamshare.allocate(channels, 600, beamshare.load_model(path), **link)
+    loss = module.loss(graph_batch(make_problem(channels, 600, Link(**link))))
+    assert (result.power_w.sum(axis=1) < 200).all()
+    assert -loss.item() * 500 / np.log(2) == pytest.approx(result.rate_mbps.mean(), rel=1e-4)
+
+
+class Sized(torch.nn.Module):
+    """Its trace keeps the example's number of users."""
+
+    def forward(self, nodes, edges):
+        users = int(nodes.shape[1]) if torch.jit.is_tracing() else nodes.shape[1]
+        return nodes[..., 0] * users + edges.sum(dim=(1, 2))
+
+
+def test_a_trace_counts_only_if_it_holds_at_other_sizes(graph):
+    assert traced(graph[0]) == graph[1].read_bytes()
+    assert traced(GraphModule(Sized(), 0.1, 0.0)) is None
+
+
+@pytest.mark.slow
+def test_a_network_that_cannot_be_traced_is_still_exported():
+    module = GraphModule(Sized(), 0.1, 0.0)
+    inputs = {"nodes": torch.rand(3, 8, 9), "edges": torch.rand(3, 3, 8, 8)}
+    found = Network(onnx_bytes(module)).run({k: v.numpy() for k, v in inputs.items()}, 3, 8)
+    np.testing.assert_allclose(found, module(**inputs), atol=1e-5)
 
 
 def test_a_model_pickles_for_other_processes(graph):

@@ -1,10 +1,10 @@
-"""Each stage is killed with SIGKILL, and the next `dvc repro` goes on."""
+"""Stages are stopped by signals: they fail, leave nothing running, and the next run goes on."""
 
 import json
 import os
 import random
+import shutil
 import signal
-import subprocess
 import time
 
 import optuna
@@ -12,8 +12,9 @@ import psutil
 import pytest
 
 from beamshare.files.datasets import file_hash
+from beamshare.tracking.processes import has_ended, process_tag
 from tests.pipeline.test_dependencies import STAGES
-from tests.workspaces import environment, mlflow_runs, run, small_workspace
+from tests.workspaces import environment, mlflow_runs, prepared_workspace, run, small_workspace
 
 pytestmark = pytest.mark.slow
 
@@ -43,26 +44,90 @@ AT_WORK = {
     "train_tuned": checkpoint,
     "train_graph": checkpoint,
     "weather": checkpoint,
-    "evaluate": lambda folder: mlflow_runs(folder, stage="evaluate"),
+    "evaluate": lambda folder: mlflow_runs(folder, stage="studies"),
     "report": lambda folder: any(folder.glob("reports/.*.partial/*/*")),
 }
 
 
-def kill_stage(folder, stage, rng):
-    """Start `dvc repro`, and kill it with all its processes while it runs the stage."""
-    log = folder.parent / "killed.log"
+def start(folder, command, at_work):
+    """Start a command in a session of its own, and return it and its log once it is at work."""
+    log = folder.parent / "stopped.log"
     with log.open("w") as output:
-        command, env = ["dvc", "repro", stage], environment(PYTHONUNBUFFERED="1")
-        process = subprocess.Popen(
-            command, cwd=folder, env=env, stdout=output, stderr=output, start_new_session=True
+        process = psutil.Popen(
+            command.split(),
+            cwd=folder,
+            env=environment(PYTHONUNBUFFERED="1"),
+            stdout=output,
+            stderr=output,
+            start_new_session=True,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
-    at_work = AT_WORK.get(stage, lambda _: psutil.Process(process.pid).children())
-    while not (f"Running stage '{stage}" in log.read_text() and at_work(folder)):
+    while not at_work(process, log):
         assert process.poll() is None, log.read_text()
         time.sleep(0.005)
+    return process, log
+
+
+def kill_stage(folder, stage, rng):
+    """Start `dvc repro`, and kill it with all its processes while it runs the stage."""
+
+    def at_work(process, log):
+        sign = AT_WORK.get(stage, lambda _: process.children())
+        return f"Running stage '{stage}" in log.read_text() and sign(folder)
+
+    process, _ = start(folder, f"dvc repro {stage}", at_work)
     time.sleep(rng.uniform(0.0, 0.1))
     os.killpg(process.pid, signal.SIGKILL)
     assert process.wait() == -signal.SIGKILL
+
+
+def test_sigterm_fails_a_training_stage_and_the_next_run_resumes_it(tmp_path):
+    folder = small_workspace(tmp_path / "study", {"mlp.epochs": 60})
+    process, log = start(folder, "dvc repro train", lambda *_: checkpoint(folder))
+    (training,) = (p for p in process.children(True) if p.cmdline()[1] == "pipeline/train.py")
+    training.terminate()
+    assert process.wait() != 0
+    assert "stopped by SIGTERM" in log.read_text()
+    assert "Traceback" not in log.read_text()
+    assert "train@rzf_250" not in (folder / "dvc.lock").read_text()
+    run(folder, "dvc repro train")
+    resumed, killed = mlflow_runs(folder, stage="train")
+    assert (killed.info.status, resumed.data.tags["resumed"]) == ("KILLED", "true")
+
+
+@pytest.mark.parametrize(
+    ("launcher", "send", "number"),
+    [
+        ("joblib", os.kill, signal.SIGKILL),
+        ("joblib", os.killpg, signal.SIGINT),
+        ("submitit_local", os.kill, signal.SIGTERM),
+    ],
+    ids=["sigkill", "ctrl-c", "sigterm"],
+)
+def test_no_worker_outlives_its_sweep(tmp_path, launcher, send, number):
+    folder = prepared_workspace(tmp_path / "study", {"mlp.epochs": 100_000}).root
+    process, log = start(
+        folder,
+        f"python pipeline/train.py -m search=mlp launcher={launcher}",
+        lambda *_: len([*folder.glob("outputs/checkpoints/*/last.ckpt")]) == 2,
+    )
+    workers = [process_tag(worker.pid) for worker in process.children(recursive=True)]
+    try:
+        send(process.pid, number)
+        assert process.wait(60) == (-number if number == signal.SIGKILL else 128 + number)
+        deadline = time.monotonic() + 30
+        while not all(map(has_ended, workers)):
+            assert time.monotonic() < deadline
+            time.sleep(0.1)
+    finally:
+        for worker in workers:
+            if not has_ended(worker):
+                os.kill(int(worker.split()[1]), signal.SIGKILL)
+    assert [found.info.status for found in mlflow_runs(folder, stage="trial")] == ["KILLED"] * 2
+    if number != signal.SIGKILL:
+        assert mlflow_runs(folder, stage="sweep")[0].info.status == "KILLED"
+        assert log.read_text().endswith(f"error: stopped by {number.name}; run again to go on\n")
+        assert "Traceback" not in log.read_text()
 
 
 def trials_of(folder):
@@ -75,7 +140,8 @@ def test_a_run_killed_in_every_stage_ends_as_an_unbroken_one(tmp_path):
     whole, broken = (small_workspace(tmp_path / name, CHANGES) for name in ("whole", "broken"))
     run(whole, "dvc repro evaluate")
     rng = random.Random(0)
-    for stage in STAGES:
+    for stage in [name for name in STAGES if name in (*AT_WORK, "check", "scaling")]:
+        shutil.rmtree(broken / "outputs/trained", ignore_errors=True)  # Leave nothing to reuse.
         kill_stage(broken, stage, rng)
         for file in broken.glob("data/[cln]*/*.h5"):
             assert file_hash(file) == file_hash(whole / file.relative_to(broken))

@@ -12,7 +12,14 @@ from urllib.request import urlopen
 import optuna
 import pytest
 
-from tests.workspaces import environment, mlflow_runs, prepared_workspace, run
+from tests.workspaces import (
+    add_own_model,
+    environment,
+    mlflow_runs,
+    prepared_workspace,
+    run,
+    set_params,
+)
 
 TRAIN = "python pipeline/train.py"
 
@@ -30,12 +37,64 @@ def folder(tmp_path):
         ("label.method=optimal", "dvc exp run"),
         ("output=conf", "holds other files"),
         ("-m mlp.learning_rate=0.001,-1", "mlp.learning_rate"),
+        ("model.network._target_=nowhere.Wide", "put nowhere.py in"),
     ],
 )
 def test_a_wrong_override_stops_before_any_work(folder, arguments, named):
     (line,) = run(folder, f"{TRAIN} {arguments}", status=2).splitlines()
     assert named in line
     assert not (folder / "mlruns/mlflow.db").exists()
+
+
+def test_the_help_is_one_screen_of_examples(folder):
+    add_own_model(folder)
+    lines = run(folder, f"{TRAIN} --help").splitlines()
+    assert len(lines) < 30
+    assert any(line.endswith("tuned, wide") for line in lines)
+
+
+@pytest.mark.slow
+def test_a_sweep_over_an_added_key_of_a_users_network(tmp_path):
+    """In workers, in a folder whose name looks like an address, with a password to keep."""
+    folder = prepared_workspace(tmp_path / "my%20study?v=2").root
+    code = (
+        "from torch import nn\n\nclass Net(nn.Sequential):\n"
+        "    def __init__(self, inputs, outputs, hidden, activation, width=4):\n"
+        "        super().__init__(nn.Linear(inputs, width), nn.ReLU(), nn.Linear(width, outputs))\n"
+    )
+    own = "model.network._target_=mine.Net"
+    sweep = f"{TRAIN} -m search=optuna {own} '+model.network.width=choice(3,5,9,17)'"
+    sweep += " output=reports/sweeps/rzf_250"
+    (folder / "mine.py").write_text(code)
+    printed = run(folder, f"{sweep} launcher=joblib sweep.trials=3")
+    best = json.loads((folder / "reports/sweeps/rzf_250/best.json").read_text())
+    assert [*best["settings"]] == [*best["importances"]] == ["model.network.width"]
+    assert [path.name for path in tmp_path.iterdir()] == [folder.name]
+
+    tuned = f"python -X importtime pipeline/train.py model=tuned {own} output=models/tuned"
+    imported = {line.split()[-1] for line in run(folder, tuned).splitlines()}
+    assert "mlflow" in imported
+    assert not imported & {"torch", "pytorch_lightning"}
+    summary = json.loads((folder / "models/tuned/training.json").read_text())
+    assert summary["val_objective"] == best["val_objective"]
+
+    (folder / "mine.py").write_text(code.replace("ReLU", "Tanh"))
+    set_params(folder, {"sweep.storage": "sqlite:///mlruns/optuna.db?password=hunter2"})
+    printed += run(folder, f"{sweep} sweep.trials=3 hydra/hydra_logging=default")
+    again = json.loads((folder / "reports/sweeps/rzf_250/best.json").read_text())
+    assert again["val_objective"] != best["val_objective"]
+    assert "Storage" in printed
+    assert "hunter2" not in printed
+    assert run(folder, "grep -rl hunter2 .").split() == ["./params.yaml"]
+
+
+@pytest.mark.slow
+def test_a_storage_that_fails_is_named_without_its_password(folder):
+    storage = "sweep.storage=nosuchdb://me:hunter2@127.0.0.1/optuna"
+    (line,) = run(folder, f"{TRAIN} -m search=mlp {storage}", status=1).splitlines()
+    assert "sweep.storage" in line
+    assert "hunter2" not in line + run(folder, f"{TRAIN} {storage} --cfg job --resolve")
+    run(folder, "grep -r hunter2 .", status=1)
 
 
 @pytest.mark.slow

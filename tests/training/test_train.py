@@ -1,25 +1,20 @@
 import json
+import os
+import shutil
+import signal
+import sqlite3
+from contextlib import closing
 
 import pytest
 import torch
 
 from beamshare.errors import InputError
 from beamshare.tracking.runs import Run, Tracker
-from beamshare.training.hydra_app import compose
-from beamshare.training.job import Job
 from beamshare.training.train import train
-from tests.workspaces import REPOSITORY, mlflow_runs, prepared_workspace, run
+from tests.training.jobs import job_for, runs_of
+from tests.workspaces import add_own_model, run
 
 pytestmark = pytest.mark.xdist_group("train")
-
-
-@pytest.fixture(scope="module")
-def root(tmp_path_factory):
-    return prepared_workspace(tmp_path_factory.mktemp("train")).root
-
-
-def job_for(root, *overrides):
-    return Job.from_config(root, compose(root, overrides))
 
 
 def weights_of(job, output):
@@ -28,37 +23,102 @@ def weights_of(job, output):
     return torch.cat([values.flatten() for values in state.values()])
 
 
-def fail_in_third_epoch(job, output, monkeypatch):
-    def log_metrics(self, metrics, step=0):
-        if step == 2:
-            raise RuntimeError("broken on purpose")
+def fail():
+    raise RuntimeError("broken on purpose")
 
-    with monkeypatch.context() as patch, pytest.raises(RuntimeError, match="on purpose"):
-        patch.setattr(Run, "log_metrics", log_metrics)
+
+def terminate():
+    os.kill(os.getpid(), signal.SIGTERM)  # Lightning's handler takes it.
+
+
+def stop_in_third_epoch(job, output, monkeypatch, stop=fail, error=RuntimeError):
+    with monkeypatch.context() as patch, pytest.raises(error):
+        patch.setattr(Run, "log_metrics", lambda self, metrics, step: step == 2 and stop())
         train(job, output, export=False, reuse=False)
 
 
-@pytest.mark.parametrize("model", ["mlp", "graph"])
-def test_a_failed_training_is_marked_and_resumes_to_the_same_weights(
-    root, tmp_path, monkeypatch, model
+def curve(root, found):
+    points = Tracker(root).client.get_metric_history(found.info.run_id, "val_objective")
+    return [(point.step, point.value) for point in points]
+
+
+@pytest.mark.parametrize(
+    ("model", "stop", "error", "status"),
+    [("graph", fail, RuntimeError, "FAILED"), ("mlp", terminate, KeyboardInterrupt, "KILLED")],
+)
+def test_a_stopped_training_is_marked_and_resumes_to_the_same_weights(
+    root, tmp_path, monkeypatch, model, stop, error, status
 ):
+    monkeypatch.setattr("beamshare.learning.fit.STEP_BATCHES", 4)
     job = job_for(root, f"model={model}", f"{model}.epochs=5", f"{model}.seed=7")
     unbroken = weights_of(job, tmp_path / "a")
-    fail_in_third_epoch(job, tmp_path / "b", monkeypatch)
+    stop_in_third_epoch(job, tmp_path / "b", monkeypatch, stop, error)
     assert not (tmp_path / "b").exists()
     assert torch.equal(weights_of(job, tmp_path / "b"), unbroken)
-    resumed, failed, _ = mlflow_runs(root, fingerprint=job.tags["fingerprint"])
-    assert (failed.info.status, resumed.data.tags["resumed"]) == ("FAILED", "true")
-    curve = Tracker(root).client.get_metric_history(resumed.info.run_id, "val_objective")
-    assert [point.step for point in curve] == [0, 1, 2, 3, 4]
+    resumed, stopped, first = runs_of(job)
+    assert (stopped.info.status, resumed.data.tags["resumed"]) == (status, "true")
+    assert curve(root, resumed) == curve(root, first)
+    assert [step for step, _ in curve(root, first)] == [0, 1, 2, 3, 4]
 
 
 def test_changed_settings_do_not_resume(root, tmp_path, monkeypatch):
-    fail_in_third_epoch(job_for(root, "mlp.seed=8"), tmp_path / "a", monkeypatch)
+    stop_in_third_epoch(job_for(root, "mlp.seed=8"), tmp_path / "a", monkeypatch)
     changed = job_for(root, "mlp.seed=8", "mlp.learning_rate=0.003")
     train(changed, tmp_path / "a", export=False)
-    (found,) = mlflow_runs(root, fingerprint=changed.tags["fingerprint"])
+    (found,) = runs_of(changed)
     assert "resumed" not in found.data.tags
+
+
+def test_a_training_is_reused_as_a_whole_run_and_registered_once(root, tmp_path, monkeypatch):
+    job = job_for(root, "mlp.seed=9")
+    objective = train(job, tmp_path / "trial", export=False)
+    monkeypatch.setattr("beamshare.training.fitting.fit", None)
+    assert train(job, tmp_path / "a") == train(job, tmp_path / "b") == objective
+    again, reused, first = runs_of(job)
+    assert (reused.data.tags["reused"], "reused" in first.data.tags) == ("true", False)
+    assert (reused.data.params, curve(root, reused)) == (first.data.params, curve(root, first))
+    assert again.data.tags["model_version"] == reused.data.tags["model_version"]
+    assert (tmp_path / "a/model.ckpt").read_bytes() == (tmp_path / "trial/model.ckpt").read_bytes()
+    assert not (tmp_path / "trial/model.onnx").exists()
+
+
+def test_the_code_of_a_users_network_is_part_of_the_identity(root):
+    add_own_model(root)
+    before = job_for(root, "model=wide").identity
+    (root / "unrelated.py").write_text("WIDTH = 9\n")
+    assert job_for(root, "model=wide").identity == before
+    (root / "sizes.py").write_text("WIDTH = 9\n")
+    assert job_for(root, "model=wide").identity != before
+
+
+def test_the_tasks_of_a_slurm_job_are_not_taken_for_devices(root, tmp_path, monkeypatch):
+    alone = weights_of(job_for(root), tmp_path / "a")
+    for name, value in {"NTASKS": "4", "JOB_NAME": "x", "JOB_ID": "1", "PROCID": "0"}.items():
+        monkeypatch.setenv(f"SLURM_{name}", value)
+    assert torch.equal(weights_of(job_for(root), tmp_path / "b"), alone)
+
+
+def test_the_store_stays_in_a_folder_whose_name_looks_like_an_address(root, monkeypatch):
+    from mlflow import MlflowClient
+
+    experiment = Tracker(root).experiments["training"]
+    assert [path.name for path in root.parent.iterdir()] == ["my%20study?v=2"]
+    assert (root / "mlflow.db").samefile(root / "mlruns/mlflow.db")
+    monkeypatch.chdir(root)
+    plain = MlflowClient("sqlite:///./mlflow.db")  # Where a plain `mlflow ui` looks.
+    assert plain.get_experiment(experiment).name == "beamshare-training"
+
+
+@pytest.mark.parametrize("used", [False, True])
+def test_a_stray_database_gives_way_to_the_link_unless_it_holds_something(
+    empty_store, tmp_path, used
+):
+    shutil.copytree(empty_store, tmp_path / "mlruns")
+    stray = shutil.copy(empty_store / "mlflow.db", tmp_path)
+    with closing(sqlite3.connect(stray)) as connection, connection:
+        connection.execute(f"DELETE FROM experiments WHERE experiment_id > {int(used)}")
+    Tracker(tmp_path)
+    assert (tmp_path / "mlflow.db").is_symlink() != used
 
 
 def test_batches_from_disk_train_the_same_weights(root, tmp_path, monkeypatch):
@@ -85,7 +145,7 @@ def test_a_temporary_dvc_experiment_logs_to_the_original_store(root):
     copy.mkdir(parents=True)
     with Tracker(copy).run("training", "x", {}, {"who": "copy"}):
         pass
-    assert len(mlflow_runs(root, who="copy")) == 1
+    assert len(Tracker(root).find_runs("training", who="copy")) == 1
 
 
 def test_tuned_takes_the_sweeps_best_settings(root):
@@ -98,6 +158,7 @@ def test_tuned_takes_the_sweeps_best_settings(root):
     assert (job.network["hidden"], job.settings.loss) == ([5], "l1")
 
 
+@pytest.mark.slow
 def test_runs_of_dead_processes_are_closed_as_killed_and_live_ones_are_not(root):
     script = (
         "import os, pathlib; from beamshare.tracking.runs import Tracker\n"
@@ -105,7 +166,7 @@ def test_runs_of_dead_processes_are_closed_as_killed_and_live_ones_are_not(root)
         "    os._exit(0)"
     )
     with Tracker(root).run("training", "y", {}, {"who": "live"}):
-        run(REPOSITORY, f'python -c "{script}"')
-        Tracker(root)
-        assert mlflow_runs(root, who="live")[0].info.status == "RUNNING"
-    assert mlflow_runs(root, who="dead")[0].info.status == "KILLED"
+        run(root, f'python -c "{script}"')
+        tracker = Tracker(root)
+        assert tracker.find_runs("training", who="live")[0].info.status == "RUNNING"
+    assert tracker.find_runs("training", who="dead")[0].info.status == "KILLED"

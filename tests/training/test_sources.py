@@ -1,0 +1,43 @@
+import sys
+
+import pytest
+
+from beamshare.errors import InputError
+from beamshare.training.sources import source_files, targets
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    return tmp_path
+
+
+def test_a_networks_code_is_all_that_it_imports_from_the_project(folder):
+    used = {
+        "nets/__init__.py": "",
+        "nets/deep.py": "import torch, beamshare.link, lone\nfrom .parts import blocks\n1 / 0",
+        "nets/parts/blocks.py": "def f():\n    from ..sizes import WIDTH\n    import nets.deep",
+        "nets/sizes.py": "",
+        "lone.py": "import absent",
+    }
+    for name, text in {**used, "nets/unused.py": ""}.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+    assert source_files(folder, "nets.deep.Deep") == sorted(folder / name for name in used)
+
+
+def test_an_installed_package_counts_whole(folder):
+    assert {"__init__.py", "loader.py"} <= {file.name for file in source_files(folder, "yaml.X")}
+
+
+def test_nested_targets_are_found():
+    config = {"_target_": "a.A", "parts": [{"_target_": "b.B", "inner": {"_target_": "c.C"}}, 3]}
+    assert list(targets(config)) == ["a.A", "b.B", "c.C"]
+
+
+def test_missing_or_broken_code_is_named(folder):
+    (folder / "broken.py").write_text("class Wide(\n")
+    with pytest.raises(InputError, match=r"broken\.py.*line 1"):
+        source_files(folder, "broken.Wide")
+    with pytest.raises(InputError, match=r"put nowhere\.py in"):
+        source_files(folder, "nowhere.Wide")
