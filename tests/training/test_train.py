@@ -91,6 +91,26 @@ def test_the_code_of_a_users_network_is_part_of_the_identity(root):
     assert job_for(root, "model=wide").identity != before
 
 
+def test_a_network_with_dropout_is_validated_as_exported_and_resumes_exactly(
+    root, tmp_path, monkeypatch
+):
+    code = (
+        "from torch import nn\n\ndef noisy(inputs, outputs, **others):\n"
+        "    return nn.Sequential(nn.Dropout(), nn.BatchNorm1d(inputs), nn.Linear(inputs, outputs))"
+    )
+    (root / "dropping.py").write_text(code)
+    job = job_for(root, "model.network._target_=dropping.noisy")
+    unbroken = weights_of(job, tmp_path / "a")
+    stop_in_third_epoch(job, tmp_path / "b", monkeypatch)
+    assert torch.equal(weights_of(job, tmp_path / "b"), unbroken)
+    objective = train(job, tmp_path / "c")
+    assert job.kind.validate(job, tmp_path / "c/model.onnx").mean() == pytest.approx(objective)
+
+    # This process goes on running the code that it has imported.
+    (root / "dropping.py").write_text(code.replace("Dropout", "Identity"))
+    assert job_for(root, "model.network._target_=dropping.noisy").identity == job.identity
+
+
 def test_the_tasks_of_a_slurm_job_are_not_taken_for_devices(root, tmp_path, monkeypatch):
     alone = weights_of(job_for(root), tmp_path / "a")
     for name, value in {"NTASKS": "4", "JOB_NAME": "x", "JOB_ID": "1", "PROCID": "0"}.items():

@@ -77,7 +77,9 @@ class _Loader:
 
     def __iter__(self) -> Iterator[list[Batch]]:
         trainer = self.trainer
-        epoch = self.batches.epoch(trainer.current_epoch, trainer.global_rank, trainer.world_size)
+        number, rank = trainer.current_epoch, trainer.global_rank
+        torch.manual_seed(hash((self.batches.seed, number, rank)))  # Dropout then resumes exactly.
+        epoch = self.batches.epoch(number, rank, trainer.world_size)
         while step := list(islice(epoch, STEP_BATCHES)):
             yield step
 

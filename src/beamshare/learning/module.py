@@ -68,7 +68,9 @@ class NetworkModule(LightningModule):
         loss = torch.stack(self._losses).mean().item()
         self._losses.clear()
         rate = self.trainer.optimizers[0].param_groups[0]["lr"]
-        return {"train_loss": loss, "learning_rate": rate, **self.scores()}
+        scores = self.eval().scores()
+        self.train()
+        return {"train_loss": loss, "learning_rate": rate, **scores}
 
     def configure_optimizers(self) -> Any:
         """Adam, with decoupled weight decay if any, on a one-cycle learning-rate schedule."""

@@ -33,7 +33,7 @@ def fit_job(job: Job, checkpoint: Path, log_epoch: EpochLog, folder: Path, expor
         if not all(map(math.isfinite, epochs[-1].values())):
             checkpoint.unlink()
             raise InputError(f"{job.title} diverged; lower {job.family}.learning_rate")
-        scores = module.finish()
+        scores = module.eval().finish()
     summary = {
         "format_version": FORMAT_VERSION,
         **scores,

@@ -9,6 +9,7 @@ from contextlib import suppress
 from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from beamshare.errors import InputError
@@ -24,13 +25,20 @@ LIBRARY_CODE = (
 )
 _VERSIONED = ("torch", "pytorch_lightning", "numpy")
 _INSTALLED = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
+_hashes: dict[Path, str] = {}
 
 
 def code_hashes(root: Path, network: Any) -> list[str]:
     """Hashes and versions of the library's code, and of the code of each `_target_` in a config."""
     files = [file for pattern in LIBRARY_CODE for file in sorted(PACKAGE.glob(pattern))]
     files += [file for target in targets(network) for file in source_files(root, target)]
-    return [*map(file_hash, files), *map(version, _VERSIONED)]
+    # A file that is edited after its import still runs as it was, so it keeps its hash.
+    modules = [module for module in [*sys.modules.values()] if isinstance(module, ModuleType)]
+    imported = {vars(module).get("__file__") for module in modules}
+    for file in files:
+        if file not in _hashes or str(file) not in imported:
+            _hashes[file] = file_hash(file)
+    return [*(_hashes[file] for file in files), *map(version, _VERSIONED)]
 
 
 def targets(config: Any) -> Iterator[str]:
