@@ -13,6 +13,7 @@ COMPARISONS = {
     "jointopt": "batch",
     "optimal": "search",
     "greedy": "search",
+    "feeds": "feeds",
     "modes": "modes",
     "joint": "joint",
     "call": "single",

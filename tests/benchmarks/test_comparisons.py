@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.batch import compare_jointopt, compare_threads
+from benchmarks.feeds import compare_feeds
 from benchmarks.joint import compare_joint
 from benchmarks.modes import compare_modes
 from benchmarks.search import compare_optimal
@@ -17,6 +18,7 @@ from benchmarks.timing import Row, same_rates
         (compare_jointopt, (2000, 1), 3),
         (compare_threads, (2000, 1), 2),
         (compare_optimal, (20, 1), 2),
+        (compare_feeds, (20, 1), 2),
         (compare_modes, (2, 1), 1),
         (compare_joint, (5, 1), 1),
         (compare_call, (200,), 4),

@@ -54,3 +54,7 @@ def test_a_user_gets_the_highest_mode_that_its_sinr_reaches(power_w, mode, rate_
 
 def test_shannons_rates_have_no_modes():
     assert allocate([[1.0]], 400, "equal").modcod is None
+
+
+def test_a_rate_that_is_nan_reaches_no_mode():
+    assert Link(modcods=TABLE).staircase.round_down(np.array([np.nan])).tolist() == [0.0]

@@ -38,7 +38,7 @@ class Staircase:
     def step_reached(self, shannon_rate_mbps: Array) -> Indices:
         """How many thresholds the SINR behind each Shannon rate reaches: 0 for no mode."""
         edges_mbps = shannon_mbps(self.sinr * (1.0 - TOLERANCE), self.bandwidth_mhz)
-        return edges_mbps.searchsorted(shannon_rate_mbps, "right")
+        return edges_mbps.searchsorted(np.fmax(shannon_rate_mbps, 0.0), "right")  # NaN is none.
 
     def step_needed(self, rate_mbps: Array) -> Indices:
         """The lowest mode that carries each rate, from 1: 0 for no rate, and M + 1 if none does."""
