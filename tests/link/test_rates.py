@@ -3,7 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from beamshare import InputError
-from beamshare.link.rates import is_satisfied, rates_mbps, target_sinr
+from beamshare.link.rates import rates_mbps
+from beamshare.link.shannon import is_satisfied, target_sinr
 from tests.solvers import reference
 
 

@@ -1,4 +1,4 @@
-"""Rates from powers, and what it takes to meet a demand."""
+"""Rates from powers."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,10 +11,8 @@ from beamshare.compute.scratch import Scratch, take
 from beamshare.compute.threads import run_batch
 from beamshare.errors import InputError
 from beamshare.link.arguments import as_floats, as_shape
-from beamshare.link.problem import Problem, needed_sinr
-from beamshare.link.shannon import LN2, TOLERANCE, is_satisfied, target_sinr
-
-__all__ = ["TOLERANCE", "is_satisfied", "measure", "needed_sinr", "rates_mbps", "target_sinr"]
+from beamshare.link.problem import Problem
+from beamshare.link.shannon import LN2, is_satisfied
 
 
 def rates_mbps(gains: ArrayLike, power_w: ArrayLike, bandwidth_mhz: float) -> Array:
