@@ -7,8 +7,8 @@ run: install
 	@git rev-parse --git-dir >/dev/null 2>&1 || $(BIN)dvc config --local core.no_scm true
 	@mkdir -p outputs && touch outputs/started
 	@# The solvers compile on a core that the first stages leave idle.
-	@nice $(BIN)python pipeline/precompile.py >/dev/null 2>&1 & \
-		trap "kill $$! 2>/dev/null" EXIT; trap "exit 130" INT TERM; echo dvc repro; $(BIN)dvc repro
+	@echo dvc repro
+	@nice $(BIN)python pipeline/precompile.py >/dev/null 2>&1 & exec $(BIN)dvc repro
 	@# The report stage prints the table, unless it was up to date.
 	@[ reports/index.html -nt outputs/started ] || $(BIN)python pipeline/report.py --table
 

@@ -89,3 +89,10 @@ def test_no_install_gets_a_pydantic_that_misreads_the_settings(version):
     needs = map(Requirement, project["optional-dependencies"]["train"])
     (pydantic,) = [need for need in needs if need.name == "pydantic"]
     assert version not in pydantic.specifier
+
+
+def test_a_demand_files_warning_holds_no_absolute_path(tmp_path):
+    small_workspace(tmp_path, {"cases.rzf_250.demand_mbps": "inputs/demands.csv"})
+    (tmp_path / "inputs/demands.csv").write_text("user,demand (Mb)\nA,100\nB,20\n")
+    (warning,) = Workspace.open(tmp_path).demand_file("rzf_250", 2).warnings
+    assert warning.startswith("inputs/demands.csv: ")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from beamshare.allocation import solve
-from beamshare.arrays import Array, Channels
+from beamshare.arrays import Array, Channels, Mask
 from beamshare.errors import InputWarning
 from beamshare.files.datasets import Chunk, open_dataset, rows_of, write_dataset
 from beamshare.link.budget import Link
@@ -44,7 +44,7 @@ def label(workspace: Workspace, engine: Engine, case: str) -> None:
     }
     if link != Link(link.precoder, link.max_power_w, link.bandwidth_mhz):
         about["link"] = json.dumps(asdict(link))
-    blocked = []
+    blocked: list[Mask] = []
 
     def load(span: slice) -> tuple[int, Channels]:
         channels = file["channels"][span]

@@ -4,6 +4,7 @@ A reader is imported only when it is needed. The `check` stage records what each
 later stages depend on those values, and not on the readers' code.
 """
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -33,7 +34,9 @@ def input_file(root: Path, setting: str, path: str) -> Path:
 def named_demands(root: Path, setting: str, path: str, users: int) -> "Demands":
     from beamshare.files.demands import read_demands
 
-    return read_demands(input_file(root, setting, path), users)
+    demands = read_demands(input_file(root, setting, path), users)
+    # Warnings are stored, so they must be the same in every clone.
+    return replace(demands, warnings=tuple(w.replace(f"{root}/", "") for w in demands.warnings))
 
 
 def named_pattern(root: Path, pattern: "Pattern") -> "GainGrid | None":
