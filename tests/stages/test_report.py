@@ -3,6 +3,7 @@ import io
 import json
 import re
 import shutil
+from dataclasses import replace
 
 import pytest
 from rich.console import Console
@@ -81,13 +82,18 @@ def test_mlflow_has_a_run_for_each_method_and_one_for_the_report(finished):
     assert artifacts == {"index.html", "figures"}
 
 
-def test_a_stored_evaluation_is_logged_again_only_where_it_is_missing(finished):
+def test_a_stored_evaluation_is_logged_again_only_where_it_is_missing(finished, tmp_path):
     tracker = Tracker(finished.root)
     (lost,) = tracker.find_runs("evaluation", stage="evaluate", method="wide")
     tracker.client.delete_run(lost.info.run_id)
-    assert [log_evaluation(finished, tracker, {"restored": "true"}) for _ in range(2)] == [1, 0]
+    changed = replace(
+        finished, root=tmp_path, settings=finished.settings.model_copy(update={"cases": {}})
+    )
+    shutil.copytree(finished.reports, changed.reports)  # Its case and its models are gone.
+    assert [log_evaluation(changed, tracker, {"restored": "true"}) for _ in range(2)] == [1, 0]
     (back,) = tracker.find_runs("evaluation", restored="true")
     assert (back.data.metrics, back.data.params) == (lost.data.metrics, lost.data.params)
+    assert back.data.params["model_hash"] == file_hash(finished.model("wide", CASE) / "model.onnx")
 
 
 def test_a_users_network_is_scored_drawn_and_judged_under_its_name(finished):

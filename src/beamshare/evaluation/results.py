@@ -39,6 +39,7 @@ class Setup:
         warnings: from reading the user's files.
         repeated_share: of the test samples, those that nearly repeat a training sample.
         blocked_users: how many of the test set's users have an all-zero channel.
+        parameters: each case's settings and `model_hashes`, for its MLflow runs.
     """
 
     samples: int
@@ -63,6 +64,7 @@ class Setup:
     warnings: list[str] = field(default_factory=list)
     repeated_share: float | None = None
     blocked_users: int = 0
+    parameters: dict[str, Row] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

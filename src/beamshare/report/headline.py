@@ -21,7 +21,8 @@ def headline_metrics(results: Results, study: RealLink | None) -> dict[str, floa
         values[f"{key}_pct"] = mean(method, "satisfaction_pct")
         values[f"{key}_mbps"] = mean(method, "sum_rate_mbps")
     values["graph_mbps"] = mean("graph", "sum_rate_mbps")  # Its admission is not learned.
-    for key in ("kept_pct", "miss_pct") if study else ():
-        value = study and study.methods["network"][key]
-        values[key] = None if value is None else round(value, 2)
+    if study:
+        for key in ("kept_pct", "miss_pct"):
+            value = study.methods["network"][key]
+            values[key] = None if value is None else round(value, 2)
     return values

@@ -6,11 +6,13 @@ import numpy as np
 
 from beamshare.channel.scenario import Scenario
 from beamshare.evaluation.results import Setup, case_facts
+from beamshare.evaluation.tables import Row
 from beamshare.evaluation.timing import describe_machine
 from beamshare.files.datasets import channel_origin, file_hash
 from beamshare.link.budget import Link
 from beamshare.link.diagnosis import blocked_users
 from beamshare.stages.scoring.held_out import HeldOutSet
+from beamshare.stages.scoring.methods import every_method, model_file
 
 
 def describe(test: HeldOutSet) -> Setup:
@@ -47,7 +49,24 @@ def describe(test: HeldOutSet) -> Setup:
         warnings=list(dict.fromkeys(warnings)),
         repeated_share=origin.repeated_share if origin else None,
         blocked_users=sum(int(blocked_users(block).sum()) for _, block in test.blocks()),
+        parameters={case: _parameters(test, case) for case in settings.cases},
     )
+
+
+def _parameters(test: HeldOutSet, case: str) -> Row:
+    workspace, (samples, beams, users) = test.workspace, test.shape
+    wanted = workspace.case(case)
+    files = {name: model_file(workspace, name, case) for name in every_method(workspace)}
+    return {
+        "demand_mbps": wanted.demand_mbps,
+        **asdict(test.link(wanted.precoder)),
+        "modcods": workspace.settings.link.modcods,
+        "beams": beams,
+        "users": users,
+        "test_samples": samples,
+        "solver": asdict(workspace.settings.solver),
+        "model_hashes": {name: file_hash(file) for name, file in files.items() if file},
+    }
 
 
 def _differences_from_paper(test: HeldOutSet) -> list[str]:

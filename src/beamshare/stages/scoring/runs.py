@@ -1,11 +1,9 @@
 """An evaluation in MLflow: a run for each case and method, linked to the model that it scored."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
-from typing import Any
 
 from beamshare.evaluation.result_files import read_evaluation
-from beamshare.evaluation.results import Results, Setup
+from beamshare.evaluation.results import Results
 from beamshare.files.datasets import file_hash
 from beamshare.stages.scoring.methods import model_file
 from beamshare.tracking.runs import Tracker
@@ -38,14 +36,17 @@ def log_method(
     method: str,
     tags: Mapping[str, str],
 ) -> None:
-    """Log one method's metrics and times in one case."""
+    """Log one method's metrics and times in one case.
+
+    The parameters are the stored ones, since the settings and the models may have changed since.
+    """
     setup, values = results.setup, results.row(case, method)
     model = model_file(workspace, method, case)
-    params = _parameters(workspace, setup, case)
-    params |= {"method": method, "model_hash": model and file_hash(model)}
+    params = {"case_name": case, "method": method} | setup.parameters.get(case, {})
+    model_hash = params["model_hash"] = params.pop("model_hashes", {}).get(method)
     about = {"stage": "evaluate", "case_name": case, "method": method, "data_hash": setup.data_hash}
     with tracker.run("evaluation", f"{case} {method}", params, {**about, **tags}) as run:
-        if model is not None:
+        if model and model.exists() and file_hash(model) == model_hash:
             run.link_model(model)
         run.log_metrics(_defined(values))
         run.log_dict(values, "metrics.json")
@@ -53,17 +54,3 @@ def log_method(
 
 def _defined(values: Mapping[str, float | None]) -> dict[str, float]:
     return {name: value for name, value in values.items() if value is not None}
-
-
-def _parameters(workspace: Workspace, setup: Setup, case: str) -> dict[str, Any]:
-    wanted = workspace.case(case)
-    return {
-        "case_name": case,
-        "demand_mbps": wanted.demand_mbps,
-        **asdict(workspace.link(wanted.precoder, setup.users, setup.beams)),
-        "modcods": setup.modcods,
-        "beams": setup.beams,
-        "users": setup.users,
-        "test_samples": setup.samples,
-        "solver": asdict(workspace.settings.solver),
-    }
