@@ -6,6 +6,16 @@ from beamshare.evaluation.statistics import Tally, summarise
 from tests.evaluation.samples import skewed
 
 
+def test_slots_of_a_drop_count_as_one_sample():
+    values, drops = skewed(60), np.repeat([7, 9, 12, 13, 20, 21], 10)
+    tally = Tally(60, drops)
+    for start in range(0, 60, 7):
+        tally.add({"jain": values[start : start + 7]})
+    low, high = stats.ttest_1samp(values.reshape(6, 10).mean(axis=1), 0).confidence_interval()
+    assert tally.summary()["jain_ci95"] == pytest.approx((high - low) / 2, abs=1e-6)
+    assert summarise({"jain": values}, np.zeros(60, int))["jain_ci95"] is None
+
+
 @pytest.mark.parametrize(("samples", "block"), [(2, 1), (101, 7), (1000, 1000), (2345, 3)])
 def test_blocks_give_the_mean_interval_and_percentile_of_the_whole(samples, block):
     values = skewed(samples)

@@ -38,6 +38,7 @@ class Setup:
         channel_file, pattern: the user's channels, or the user's beam pattern, if any.
         warnings: from reading the user's files.
         repeated_share: of the test samples, those that nearly repeat a training sample.
+        drops: how many the test samples come from; None if each is its own.
         blocked_users: how many of the test set's users have an all-zero channel.
         parameters: each case's settings and `model_hashes`, for its MLflow runs.
     """
@@ -63,6 +64,7 @@ class Setup:
     pattern: str | None = None
     warnings: list[str] = field(default_factory=list)
     repeated_share: float | None = None
+    drops: int | None = None
     blocked_users: int = 0
     parameters: dict[str, Row] = field(default_factory=dict)
 

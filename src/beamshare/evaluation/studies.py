@@ -66,7 +66,10 @@ def snapshot(problem: Problem, methods: Methods, options: SolverOptions) -> Tabl
 
 
 def weighted_front(
-    problem: Problem, rate_weights: Sequence[float], options: SolverOptions
+    problem: Problem,
+    rate_weights: Sequence[float],
+    options: SolverOptions,
+    drops: Indices | None = None,
 ) -> Table:
     """Mean satisfaction and sum rate at the optimum of μ₁·(sum rate) + (1 − μ₁)·(satisfied users).
 
@@ -88,20 +91,22 @@ def weighted_front(
             "sum_rate_mbps": rate_mbps.sum(axis=1),
         }
         rows.append(
-            {"rate_weight": weight, "marked": int(weight in rate_weights)} | summarise(point)
+            {"rate_weight": weight, "marked": int(weight in rate_weights)} | summarise(point, drops)
         )
     return rows
 
 
-def operating_points(problem: Problem, methods: Methods, options: SolverOptions) -> Table:
+def operating_points(
+    problem: Problem, methods: Methods, options: SolverOptions, drops: Indices | None = None
+) -> Table:
     """Each method's mean scores."""
     return [
-        {"method": name} | summarise(score(problem, solve(problem, method, options)))
+        {"method": name} | summarise(score(problem, solve(problem, method, options)), drops)
         for name, method in methods.items()
     ]
 
 
-def convergence(problem: Problem) -> Table:
+def convergence(problem: Problem, drops: Indices | None = None) -> Table:
     """Algorithm 1's mean satisfaction and sum rate by iteration, until no sample changes."""
     count, sum_rate_mbps = _trace(problem)
     changes = np.flatnonzero((np.diff(count) != 0).any(axis=0) | np.diff(sum_rate_mbps).any(axis=0))
@@ -110,7 +115,11 @@ def convergence(problem: Problem) -> Table:
     return [
         {"iteration": step}
         | summarise(
-            {"satisfaction_pct": satisfaction_pct[:, step], "sum_rate_mbps": sum_rate_mbps[:, step]}
+            {
+                "satisfaction_pct": satisfaction_pct[:, step],
+                "sum_rate_mbps": sum_rate_mbps[:, step],
+            },
+            drops,
         )
         for step in range(last + 1)
     ]

@@ -48,6 +48,7 @@ def describe(test: HeldOutSet) -> Setup:
         pattern=None if origin else settings.scenario.pattern.path,
         warnings=list(dict.fromkeys(warnings)),
         repeated_share=origin.repeated_share if origin else None,
+        drops=None if test.drops is None else len(np.unique(test.drops)),
         blocked_users=sum(int(blocked_users(block).sum()) for _, block in test.blocks()),
         parameters={case: _parameters(test, case) for case in settings.cases},
     )

@@ -87,14 +87,15 @@ class FigureData:
 
     def _congestion(self) -> None:
         demand, weights = self._study.congested_demand_mbps, self._study.rate_weights
+        drops = None if self._test.drops is None else self._test.drops[self._detail]
         for precoder in self._study.precoders:
             with self._optional(precoder, "convergence", "pareto"):
                 problem = self._test.problem(self._detail, precoder, demand)
-                self._add("convergence", precoder, demand, studies.convergence(problem))
+                self._add("convergence", precoder, demand, studies.convergence(problem, drops))
                 with self._optional(precoder, "pareto"):
-                    front = studies.weighted_front(problem, weights, self._options)
+                    front = studies.weighted_front(problem, weights, self._options, drops)
                     self._add("pareto", precoder, demand, front)
-                    points = studies.operating_points(problem, self._methods, self._options)
+                    points = studies.operating_points(problem, self._methods, self._options, drops)
                     self._add("pareto_methods", precoder, demand, points)
 
     def _weather(self) -> None:

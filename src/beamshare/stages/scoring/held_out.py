@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
-from beamshare.arrays import Array, Channels
+from beamshare.arrays import Array, Channels, Indices
 from beamshare.evaluation.metrics import Methods, Scores, compare_methods
 from beamshare.evaluation.statistics import Tally
 from beamshare.evaluation.tables import Row
-from beamshare.files.datasets import channel_shape, open_dataset, rows_of
+from beamshare.files.datasets import channel_drops, channel_shape, open_dataset, rows_of
 from beamshare.link.budget import Link
 from beamshare.link.problem import Problem, make_problem
 from beamshare.solvers.solution import SolverOptions
@@ -31,6 +31,11 @@ class HeldOutSet:
     def shape(self) -> tuple[int, int, int]:
         """Samples, beams and users."""
         return channel_shape(self.workspace.channels("test"))
+
+    @cached_property
+    def drops(self) -> Indices | None:
+        """[samples] each sample's drop, or None if the samples are independent."""
+        return channel_drops(self.workspace.channels("test"))
 
     def link(self, precoder: str) -> Link:
         return self.workspace.link(precoder, self.shape[2], self.shape[1])
@@ -71,7 +76,7 @@ class HeldOutSet:
         count = len(demands_mbps) * len(self._starts)
         scored = engine.map(task, items) if engine.cluster else map_on_threads(task, items, count)
         for _ in demands_mbps:
-            tallies = {name: Tally(self.shape[0]) for name in methods}
+            tallies = {name: Tally(self.shape[0], self.drops) for name in methods}
             for start in self._starts:
                 for name, scores in next(scored).items():
                     tallies[name].add(scores)
