@@ -20,7 +20,11 @@ def all_controls(row):
         ({"network": kept(75.4)}, "fixed", "does not win: −1.6 ±0.1 points"),
         ({"network": kept(74.0, mbps=4000.0)}, "fixed", "does not win"),
         ({"network": kept(76.5)}, "network", "does not win: −0.5 ±0.1 points"),
-        (all_controls(kept(85.9)), "network", "wins: +0.1 ±0.1 points"),
+        (
+            {"ball": kept(86.3), "fixed": kept(85.9, mbps=3170.0)},
+            "network",
+            "wins on rate, with about as many users: +0.1 ±0.1 points of kept users and +30",
+        ),
         (all_controls(kept(84.0, mbps=3200.0, interval=3.0)), "fixed", "no clear lead"),
         (all_controls(kept(75.0, interval=None)), "fixed", "no clear lead"),
         ({"network": kept(90.0, 1.2)}, "fixed", "on the test set is 1.20 %"),

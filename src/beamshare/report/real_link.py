@@ -37,19 +37,18 @@ class RealLink:
             return False
         return row["miss_pct"] - (row["miss_pct_ci95"] or 0.0) <= self.target_pct
 
+    def clear_lead(self, control: str, unit: str) -> bool:
+        """Whether the network's lead, in `pts` or `mbps`, exceeds its interval and tolerance."""
+        row, lead = self.methods[control], f"network_lead_{unit}"
+        tolerance_mbps = row["delivered_mbps"] * RATE_TOLERANCE_PCT / 100.0
+        tolerance = SATISFACTION_TOLERANCE_PTS if unit == "pts" else tolerance_mbps
+        half_width = row[f"{lead}_ci95"]
+        return half_width is not None and row[lead] > max(half_width, tolerance)
+
     def network_beats(self, control: str) -> bool:
         """Whether the network clearly keeps more users, or as many and clearly delivers more."""
-        row = self.methods[control]
-
-        def clear(lead: str, tolerance: float) -> bool:
-            half_width = row[f"{lead}_ci95"]
-            return half_width is not None and row[lead] > max(half_width, tolerance)
-
-        tolerance_mbps = row["delivered_mbps"] * RATE_TOLERANCE_PCT / 100.0
-        return clear("network_lead_pts", SATISFACTION_TOLERANCE_PTS) or (
-            row["network_lead_pts"] >= -SATISFACTION_TOLERANCE_PTS
-            and clear("network_lead_mbps", tolerance_mbps)
-        )
+        as_many = self.methods[control]["network_lead_pts"] >= -SATISFACTION_TOLERANCE_PTS
+        return self.clear_lead(control, "pts") or (as_many and self.clear_lead(control, "mbps"))
 
 
 @dataclass(frozen=True)
@@ -106,7 +105,7 @@ def _outcome(study: RealLink, method: str) -> str:
 
 
 def _verdict(study: RealLink, usable: bool, rivals: list[str]) -> str:
-    """Set the network against the rival that keeps the most users."""
+    """Set the network against the rival that keeps the most users or, in a tie, delivers most."""
     target, lost = f"the target of {study.target_pct:g} %", "The margin network does not win"
     if not study.methods["network"]["kept_pct"]:
         return f"{lost}: it keeps no user."
@@ -118,14 +117,17 @@ def _verdict(study: RealLink, usable: bool, rivals: list[str]) -> str:
         return f"{lost}: its miss rate on the test set is {missed} %, against {target}."
     if not rivals:
         return f"The margin network wins: no control keeps users within {target}."
-    best = max(rivals, key=lambda name: study.methods[name]["kept_pct"])
+    close = [n for n in rivals if study.network_beats(n) and not study.clear_lead(n, "pts")]
+    decisive = "delivered_mbps" if close else "kept_pct"
+    best = max(close or rivals, key=lambda name: study.methods[name][decisive])
     row, label = study.methods[best], style(real_link_key(best)).label.lower()
     lead = (
         f"{_interval(row, 'network_lead_pts', 1)} points of kept users and "
         f"{_interval(row, 'network_lead_mbps', 0)} Mbps"
     )
     if study.network_beats(best):
-        return f"The margin network wins: {lead} against the best control ({label})."
+        how = " on rate, with about as many users" if close else ""
+        return f"The margin network wins{how}: {lead} against the best control ({label})."
     return f"{lost}: {lead} against a control ({label}) is no clear lead."
 
 

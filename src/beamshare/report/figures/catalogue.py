@@ -57,7 +57,7 @@ def exhibits(results: Results, study: RealLink | None = None) -> list[Exhibit]:
     figures = [*_of_the_paper(results), *_of_the_weather(results), *_beyond_the_paper(results)]
     if study:
         caption = (
-            f"On the first {study.setup['detail_samples']:,} test samples, with the margins "
+            f"On {study.setup['detail_samples']:,} of the test samples, with the margins "
             "calibrated again for each demand and each target. JointOpt and no margin hold no "
             "target. A loose target loses users too, since one who is missed is not kept. The "
             "dashed vertical line is the study's target."
