@@ -79,6 +79,13 @@ def test_the_margin_adds_to_a_models_and_may_be_negative():
     alone = calibrate(*pairs, 500, method="greedy")
     added = calibrate(*pairs, 500, method="greedy", margin_model=SixDecibels())
     assert added == pytest.approx(alone - 6, abs=0.05)
+    with pytest.warns(InputWarning, match="cannot vouch"):
+        assert calibrate(*fresh_pairs(20), 500, method="greedy", margin_model=SixDecibels()) == 0
+
+
+def test_users_who_never_miss_give_no_negative_margin():
+    everyone = np.ones((1000, 7), bool)
+    assert least_margin(lambda margin: (~everyone, everyone), 0.01, lowest=-64).margin == 0
 
 
 @pytest.mark.filterwarnings("ignore::beamshare.InputWarning")

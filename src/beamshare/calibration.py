@@ -144,6 +144,9 @@ def least_margin(
     while safe - unsafe > max(resolution, _RELATIVE_RESOLUTION * abs(safe)):
         middle = (safe + unsafe) / 2
         safe, unsafe = (middle, unsafe) if is_safe(middle) else (safe, middle)
+    # Below zero a margin promises more. That takes enough pairs, and a sight of the edge.
+    if safe < 0 and (safe == lowest or not _vouches(*tried[safe], target)) and is_safe(0.0):
+        safe = 0.0
     missed, admitted = tried[safe]
     if not admitted.any():
         raise InputError(_NO_MARGIN if len(tried) > 1 else _NOBODY)
