@@ -118,7 +118,6 @@ def _beyond_the_paper(results: Results) -> Iterator[Exhibit]:
     )
     words = ["Convergence of Algorithm 1", "Theorem 2: each iteration trades rate for users."]
     if results.setup.modcods:
-        caption += " The line is only rounded down to whole modes, so a method can lie beyond it."
         words[1] += " These are Shannon's rates, before they are rounded down to whole modes."
     yield _by_precoder(results, "tradeoff", "pareto", "pareto", pareto, "Pareto front", caption)
     yield _by_precoder(results, "tradeoff", "convergence", "convergence", convergence_chart, *words)

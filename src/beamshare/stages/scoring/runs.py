@@ -1,6 +1,7 @@
 """An evaluation in MLflow: a run for each case and method, linked to the model that it scored."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from beamshare.evaluation.result_files import read_evaluation
 from beamshare.evaluation.results import Results
@@ -42,7 +43,7 @@ def log_method(
     """
     setup, values = results.setup, results.row(case, method)
     model = model_file(workspace, method, case)
-    params = {"case_name": case, "method": method} | setup.parameters.get(case, {})
+    params: dict[str, Any] = {"case_name": case, "method": method} | setup.parameters.get(case, {})
     model_hash = params["model_hash"] = params.pop("model_hashes", {}).get(method)
     about = {"stage": "evaluate", "case_name": case, "method": method, "data_hash": setup.data_hash}
     with tracker.run("evaluation", f"{case} {method}", params, {**about, **tags}) as run:
