@@ -18,6 +18,7 @@ COMPARISONS = {
     "joint": "joint",
     "call": "single",
     "mlp": "network",
+    "margin": "margin",
     "threads": "batch",
     "startup": "startup",
 }

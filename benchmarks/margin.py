@@ -52,6 +52,6 @@ def untrained_module(link: Link, demand_mbps: float, offset_db: float = 0.0) -> 
     shape = MarginSettings()
     module = MarginModule(MarginNetwork(shape.width, shape.layers), 0.0, 0.0, 0.01)
     module.conditions = MarginConditions(
-        offset_db, 1.0, 0.01, False, 7, 7, demand_mbps, "optimal", link, EstimateErrors()
+        offset_db, 0.25, 0.01, False, 7, 7, demand_mbps, "optimal", link, EstimateErrors()
     )
     return module.eval()

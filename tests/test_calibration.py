@@ -70,8 +70,6 @@ def test_exact_estimates_need_no_margin():
 
 def test_the_margin_adds_to_a_models_and_may_be_negative():
     class SixDecibels:
-        headroom_db = 0.0
-
         def safe_gains(self, problem):
             return problem.gains / np.where(np.eye(7), 10**0.6, 1)
 

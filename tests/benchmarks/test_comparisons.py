@@ -35,6 +35,16 @@ def test_the_guarded_network_agrees_with_torch():
     assert len(list(compare_mlp(200))) == 2
 
 
+@pytest.mark.slow
+def test_the_margin_network_is_timed_and_tried_on_other_links():
+    from beamshare.learning.margin.rules import Margin
+    from benchmarks.margin import compare_margin
+    from benchmarks.margin_transfer import SITUATIONS, transfer
+
+    assert len(list(compare_margin(20))) == 1
+    assert len(list(transfer(Margin(offset_db=2.0), 74))) == len(SITUATIONS)
+
+
 def test_answers_that_differ_stop_the_run():
     with pytest.raises(SystemExit, match="disagree"):
         same_rates(np.ones((5, 2)), np.full((5, 2), 1.01), 1e-6)

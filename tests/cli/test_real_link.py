@@ -155,8 +155,6 @@ def test_slots_of_one_drop_count_as_one_pair(run):
 
 
 class HalfGains:
-    headroom_db = 0.0
-
     def safe_gains(self, problem):
         return problem.gains * (1 - 0.5 * np.eye(3))
 

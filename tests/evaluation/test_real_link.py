@@ -9,7 +9,7 @@ from beamshare.evaluation.real_link import Variations, compare
 from beamshare.evaluation.real_link_controls import Ball, MeanInterference
 from beamshare.evaluation.real_link_scores import ratio
 from beamshare.evaluation.tables import select
-from beamshare.learning.margin.tuning import Margin
+from beamshare.learning.margin.rules import Margin
 from beamshare.link.budget import Link
 from tests.learning.margin.samples import some_trial
 
@@ -39,7 +39,7 @@ def test_one_drop_has_no_interval_and_no_promise_no_rate():
 
 
 def test_least_squares_finds_a_known_leak_on_the_unreported_beams():
-    problem = some_trial(300).precoded(0.0)
+    problem = some_trial(300).precoded(Margin())
     channels, rng = problem.channels, np.random.default_rng(0)
     leak = 0.1 * np.abs(channels).max(axis=1, keepdims=True) * (channels == 0)
     actual = channels + leak * np.exp(2j * np.pi * rng.random(channels.shape))
@@ -49,7 +49,7 @@ def test_least_squares_finds_a_known_leak_on_the_unreported_beams():
 
 
 def test_no_channel_in_the_ball_is_worse_than_the_ball_says():
-    problem = some_trial(300).precoded(0.0)
+    problem = some_trial(300).precoded(Margin())
     error = np.random.default_rng(0).normal(size=(300, 7, 7, 2)) @ [1, 1j]
     error *= (
         0.1 * (np.linalg.norm(problem.channels, axis=1) / np.linalg.norm(error, axis=1))[:, None]

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from beamshare.arrays import Array
 from beamshare.evaluation.real_link_scores import network_lead, score
 from beamshare.evaluation.tables import Row, Table
 from beamshare.learning.margin.pairs import Pairs
-from beamshare.learning.margin.tuning import COARSE_DB, Delivery, Margin, Trial
+from beamshare.learning.margin.rules import Margin
+from beamshare.learning.margin.tuning import COARSE_DB, Delivery, Trial
 from beamshare.link.gains import beam_gains
-from beamshare.link.problem import Problem
+from beamshare.link.problem import Problem, with_margin
 from beamshare.solvers.solution import Solution
 
 Margins = Mapping[str, Margin]
@@ -19,16 +19,15 @@ Margins = Mapping[str, Margin]
 
 def compare(test: Trial, margins: Margins) -> dict[str, Row]:
     """Score calibrated margins between JointOpt and no margin at one end, and the ceiling."""
-
-    def exact_gains(problem: Problem) -> Array:
-        return beam_gains(test.pairs.actual, problem.weights, problem.link.noise_power_w)
-
-    ceiling = Margin(exact_gains, margins["network"].headroom_db)
-    everyone = {"jointopt": Margin(), "no_margin": Margin(), **margins, "ceiling": ceiling}
+    everyone = {"jointopt": Margin(), "no_margin": Margin(), **margins}
     deliveries = {
         name: test.deliver(margin, name if name == "jointopt" else None)
         for name, margin in everyone.items()
     }
+    everyone["ceiling"] = replace(margins["network"], offset_db=0.0)
+    problem = test.precoded(everyone["ceiling"])
+    exact = beam_gains(test.pairs.actual, problem.weights, test.link.noise_power_w)
+    deliveries["ceiling"] = test.replay(with_margin(problem, 0.0, Margin(lambda _: exact)))
     drops = test.pairs.drops
     return {
         name: score(delivery, everyone[name], drops)
@@ -115,7 +114,7 @@ class _Planned:
 
 def _ignoring(believed: Trial, real: Trial) -> Delivery:
     """Plan for the ideal link, and send those weights and powers on the real one."""
-    problem = believed.precoded(0.0)
+    problem = believed.precoded(Margin())
     plan = believed.allocate(problem)
     planned = _Planned(Solution(plan.power_w, plan.admitted, plan.proved))
     sent = real.replay(replace(problem, link=real.link, blocked=None), planned)

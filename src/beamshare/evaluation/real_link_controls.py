@@ -8,12 +8,13 @@ import numpy as np
 from scipy.optimize import nnls
 
 from beamshare.arrays import Array
-from beamshare.learning.margin.tuning import Margin, Trial
+from beamshare.learning.margin.rules import Margin
+from beamshare.learning.margin.tuning import Trial
 from beamshare.link.feeds import feed_shares
 from beamshare.link.gains import beam_gains
 from beamshare.link.problem import Problem
 
-MULTIPLES = (0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0)
+MULTIPLES = (0.5, 1.0, 1.5, 2.0, 3.0, 4.0)
 """The strengths at which a fitted control is tried."""
 
 
@@ -24,7 +25,7 @@ class MeanInterference:
     The mean is a sum of the `_interference_terms`, fitted by non-negative least squares.
     """
 
-    coefficients: Array
+    coefficients: tuple[float, ...]
     multiple: float = 1.0
 
     @classmethod
@@ -33,9 +34,9 @@ class MeanInterference:
         strongest = terms[..., 0]
         used = strongest > 0
         if not used.any():  # A single user.
-            return cls(np.zeros(terms.shape[-1]))
+            return cls((0.0,) * terms.shape[-1])
         unseen = (actual_gains - problem.gains)[used] / strongest[used]
-        return cls(nnls(terms[used] / strongest[used, None], unseen)[0].round(9))
+        return cls(tuple(nnls(terms[used] / strongest[used, None], unseen)[0].round(9)))
 
     def __call__(self, problem: Problem) -> Array:
         mean = np.einsum("sklt,t->skl", _interference_terms(problem), self.coefficients)
@@ -75,7 +76,7 @@ def tune_controls(
     """
     start = Margin(headroom_db=median(headrooms_db))
     controls = {"fixed": tuning.tune(start, headrooms_db, miss_rate).margin}
-    problem = training.precoded(controls["fixed"].headroom_db)
+    problem = training.precoded(controls["fixed"])
     actual_gains = beam_gains(training.pairs.actual, problem.weights, problem.link.noise_power_w)
     for name, kind in (("mean_interference", MeanInterference), ("ball", Ball)):
         rule, near, found = kind.fit(problem, actual_gains), controls["fixed"], []

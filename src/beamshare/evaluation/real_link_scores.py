@@ -1,13 +1,12 @@
 """Kept users, miss rate and delivered rate, with intervals for which a drop is the unit."""
 
-import math
-
 import numpy as np
-from scipy.special import stdtrit
 
 from beamshare.arrays import Array, Indices
+from beamshare.evaluation.statistics import ratio_half_width
 from beamshare.evaluation.tables import Row
-from beamshare.learning.margin.tuning import Delivery, Margin
+from beamshare.learning.margin.rules import Margin
+from beamshare.learning.margin.tuning import Delivery
 
 
 def score(delivery: Delivery, margin: Margin, drops: Indices) -> Row:
@@ -41,13 +40,7 @@ def ratio(name: str, values: Array, drops: Indices, counts: Array | None = None)
     """
     which = np.unique(drops, return_inverse=True)[1]
     top, bottom = np.bincount(which, values), np.bincount(which, counts)
-    value = half_width = None
-    if total := bottom.sum():
-        value = float(top.sum() / total)
-        if freedom := len(top) - 1:
-            squares = np.sum((top - value * bottom) ** 2) * len(top) / freedom
-            half_width = float(stdtrit(freedom, 0.975) * math.sqrt(squares) / total)
-    found = {name: value, f"{name}_ci95": half_width}
-    return {
-        key: None if number is None else round(number, 6) + 0.0 for key, number in found.items()
-    }
+    if not bottom.any():
+        return {name: None, f"{name}_ci95": None}
+    value = round(float(top.sum() / bottom.sum()), 6) + 0.0
+    return {name: value, f"{name}_ci95": ratio_half_width(top, bottom)}

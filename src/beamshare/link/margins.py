@@ -4,20 +4,23 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
-from beamshare.arrays import Array
+from beamshare.arrays import Array, Channels
 from beamshare.errors import InputError, SampleError
 from beamshare.link.arguments import as_shape, show
 
 if TYPE_CHECKING:
+    from beamshare.link.budget import Link
     from beamshare.link.problem import Problem
 
 
 class MarginModel(Protocol):
     """What `allocate` takes as its `margin_model`."""
 
-    @property
-    def headroom_db(self) -> float:
-        """How far above the demands a precoder that follows them designs its weights."""
+    def headrooms_db(self, channels: Channels, link: "Link") -> float | Array:
+        """How far above each demand [S, K] a precoder that follows them designs its weights.
+
+        The channels have not been checked yet, and may hold anything.
+        """
         ...
 
     def safe_gains(self, problem: "Problem") -> Array:

@@ -175,7 +175,9 @@ def _from_weights(
     demand = as_demand(demand_mbps, samples, users)
     precoder = PRECODERS[link.precoder]
     if precoder.follows_demands:
-        headroom_db = link.margins_db(users) + (margin_model.headroom_db if margin_model else 0.0)
+        headroom_db = link.margins_db(users)
+        if margin_model is not None:
+            headroom_db = headroom_db + margin_model.headrooms_db(batch, link)
         target = np.minimum(needed_sinr(demand, link) * 10 ** (headroom_db / 10), _UNREACHABLE)
         weights = precoder.code.weights(batch, target, link)
     else:

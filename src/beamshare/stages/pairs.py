@@ -122,6 +122,7 @@ def _import_pairs(workspace: Workspace) -> None:
             doubts.append(f"{doubt} (the setting is estimate.pairs.noise_power_w)")
         if own.drops[cut - 1] == own.drops[cut]:
             doubts.append("the pairs are all one drop, so the test rows repeat its users")
+        doubts = [doubt.replace(str(workspace.root / "inputs"), "inputs") for doubt in doubts]
         tell(own.estimates.description, own.description, warnings=doubts)
         actual = f"a lag of {wanted.lag}" if wanted.lag else wanted.actual or wanted.actual_variable
         about = {

@@ -12,8 +12,9 @@ from beamshare.evaluation.tables import Row, Table
 from beamshare.evaluation.timing import time_methods
 from beamshare.files.atomic import write_text
 from beamshare.files.datasets import file_hash
+from beamshare.learning.margin.rules import Margin
 from beamshare.learning.margin.runtime import MarginNetworkModel
-from beamshare.learning.margin.tuning import Margin
+from beamshare.tracking.real_link_runs import log_study
 from beamshare.tracking.runs import Tracker
 from beamshare.workspace.folder import Workspace
 from beamshare.workspace.progress import progress, tell
@@ -30,8 +31,7 @@ def real_link(workspace: Workspace) -> None:
     """Write reports/real_link.json, reports/real_link_timing.json and reports/real_link/."""
     wanted, trials = workspace.settings.real_link, Trials(workspace)
     tracker = Tracker(workspace.root)
-    model_file = workspace.model("margin") / "model.onnx"
-    model = trials.load_network(model_file)
+    model = trials.load_network(workspace.model("margin") / "model.onnx")
     with progress("real link", 3 + len(wanted.demands_mbps) + len(wanted.miss_rates)) as advance:
         margins, doubts = _calibrate_controls(trials)
         margins["network"] = model.margin
@@ -60,10 +60,10 @@ def real_link(workspace: Workspace) -> None:
             advance(1)
     setup = _describe(trials, model, len(detail.pairs), doubts)
     tell(warnings=setup["notes"])
-    _log(tracker, setup, metrics, timing, model_file)
     write_studies(workspace.reports / "real_link", setup, tables)
     write_text(workspace.reports / "real_link_timing.json", json_text(timing))
     write_text(workspace.reports / "real_link.json", json_text(metrics))
+    log_study(workspace, tracker, {})
 
 
 def _calibrate_controls(trials: Trials) -> tuple[dict[str, Margin], list[str]]:
@@ -79,7 +79,7 @@ def _time(trials: Trials, margins: Margins, model: MarginNetworkModel) -> ByMeth
     trial = replace(trials.tuning, pairs=trials.tuning.pairs[: settings.timing.batch_samples])
     methods = {"jointopt": "jointopt"} | dict.fromkeys(["no_margin", *margins], trial.method)
     models = {**margins, "network": model}
-    problem, calls = trial.precoded(0.0), settings.timing.calls
+    problem, calls = trial.precoded(Margin()), settings.timing.calls
     with warnings.catch_warnings(action="ignore"):  # Blocked users have been reported.
         return time_methods(problem, methods, settings.solver, calls, margin_models=models)
 
@@ -102,20 +102,3 @@ def _describe(
         "notes": [*about["warnings"], *trials.doubts, *doubts],
         "data_hash": file_hash(trials.workspace.pairs("test")),
     }
-
-
-def _log(
-    tracker: Tracker, setup: dict[str, Any], metrics: ByMethod, timing: ByMethod, model_file: Path
-) -> None:
-    tags = {"stage": "real_link", "case_name": "real link", "data_hash": setup["data_hash"]}
-    shared = {name: value for name, value in setup.items() if name not in ("notes", "data_hash")}
-    for name, row in metrics.items():
-        params = shared | {"solver": setup["method"], "method": name}
-        if name == "network":
-            params["model_hash"] = file_hash(model_file)
-        with tracker.run("evaluation", f"real link {name}", params, tags | {"method": name}) as run:
-            if name == "network":
-                run.link_model(model_file)
-            values = row | timing.get(name, {})
-            run.log_metrics({key: value for key, value in values.items() if value is not None})
-            run.log_dict(values, "metrics.json")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from beamshare.learning.runtime import load_model
 from beamshare.stages.scoring.runs import log_evaluation
+from beamshare.tracking.real_link_runs import log_study
 from beamshare.tracking.runs import Tracker
 from beamshare.training.families import FAMILIES
 from beamshare.training.job import Job
@@ -26,6 +27,7 @@ def restore(workspace: Workspace, tracker: Tracker) -> str:
         models = sum(_restore_model(tracker, job, folder) for job, folder in _models(workspace))
     evaluated = (workspace.reports / "metrics.json").exists()
     runs = log_evaluation(workspace, tracker, RESTORED) if evaluated else 0
+    runs += log_study(workspace, tracker, RESTORED)
     return f"Restored to MLflow: models {models}, evaluation runs {runs}." if models or runs else ""
 
 

@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
-from statistics import median
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,8 +12,9 @@ import numpy as np
 from beamshare.arrays import Array
 from beamshare.channel.scenario import EstimateErrors
 from beamshare.errors import InputError
+from beamshare.learning.margin.rules import Margin, Rule
 from beamshare.learning.margin.runtime import MarginConditions
-from beamshare.learning.margin.tuning import Margin, Rule, Trial
+from beamshare.learning.margin.tuning import Trial
 from beamshare.learning.runtime import load_model
 from beamshare.link.budget import Link
 from beamshare.training.family import Family, Training
@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from beamshare.learning.module import Batch
     from beamshare.training.job import Job
 
+_PLANNING_MARGIN_DB = 1.5
+"""With which the examples' weights and powers are planned. They need only be typical."""
 _STUDY_ONLY = {"demands_mbps", "miss_rates", "max_samples", "max_feed_power_w", "modcods"}
 
 
@@ -108,20 +110,19 @@ def _examples(trials: Trials, trial: Trial, seed: int) -> "Batch":
     levels = rng.random((samples, users))
     alike = rng.random(samples) < 0.5
     levels[alike] = levels[alike, :1]
-    margin_db, parts = median(settings.real_link.headrooms_db), []
+    parts = []
     for turn, (link, low_mbps, high_mbps) in enumerate(turns[:samples]):
         rows = slice(turn, None, len(turns))
         demand_mbps = low_mbps + (high_mbps - low_mbps) * levels[rows]
         part = replace(trial, pairs=trial.pairs[rows], link=link, demand_mbps=demand_mbps)
-        parts.append(margin_batch(part, margin_db))
+        parts.append(margin_batch(part, _PLANNING_MARGIN_DB))
     order = torch.from_numpy(rng.permutation(samples))  # So that each block mixes the links.
     return {name: torch.cat([part[name] for part in parts])[order] for name in parts[0]}
 
 
 def _calibrate(trials: Trials, rule: Rule) -> tuple[MarginConditions, dict[str, float]]:
     wanted, about = trials.workspace.settings.real_link, trials.about
-    start = Margin(rule, median(wanted.headrooms_db))
-    tuned = trials.tuning.tune(start, wanted.headrooms_db, wanted.miss_rate).margin
+    tuned = trials.tuning.tune(Margin(rule), wanted.headrooms_db, wanted.miss_rate).margin
     margin, _, doubt = trials.calibration.calibrate(tuned, wanted.miss_rate)
     tell(warnings=[f"margin: {words}" for words in (*trials.doubts, doubt) if words])
     conditions = MarginConditions(

@@ -70,9 +70,11 @@ class Trials:
         if not isinstance(model, MarginNetworkModel):
             raise InputError(f"{file} is a {model.kind} model, not a margin model")
         own = model.conditions
-        found = own.differences(self.link, self.about["beams"], self.about["users"]) + [
+        found = own.differences(
+            self.link, self.about["beams"], self.about["users"], wanted.demand_mbps
+        ) + [
             f"{name} {getattr(own, name)} (given {getattr(wanted, name)})"
-            for name in ("demand_mbps", "miss_rate", "method")
+            for name in ("miss_rate", "method")
             if getattr(own, name) != getattr(wanted, name)
         ]
         if found:

@@ -46,7 +46,7 @@ def quietly():
 
 def test_the_loss_is_the_pinball_loss_of_the_gains_that_the_file_gives(module, model):
     trial = some_trial(200)
-    problem = trial.precoded(0.0)
+    problem = make_problem(ESTIMATES, 500, Link())
     result = allocate(ESTIMATES, 500, "greedy", margin_db=1.0)
 
     def log_sinr(gains):
@@ -57,9 +57,12 @@ def test_the_loss_is_the_pinball_loss_of_the_gains_that_the_file_gives(module, m
     safe = model.safe_gains(problem) * np.where(np.eye(7), 10**0.03, 1)
     actual = np.abs(trial.pairs.actual.conj().mT @ problem.weights) ** 2
     spare = log_sinr(actual) - log_sinr(safe)
-    pinball = np.where(spare > 0, 0.01 * spare, -0.99 * spare).sum() / result.admitted.size
+    batch = margin_batch(trial, 1.0)
+    quantile = 0.01 * batch["cost"].numpy()[result.admitted]
+    assert quantile.mean() == pytest.approx(0.01)
+    pinball = np.where(spare > 0, quantile * spare, (quantile - 1) * spare).sum()
     with torch.no_grad():
-        assert module.loss(margin_batch(trial, 1.0)).item() == pytest.approx(100 * pinball, 1e-4)
+        assert module.loss(batch).item() == pytest.approx(100 * pinball / (200 * 7), 1e-4)
 
 
 @pytest.mark.parametrize("scenario", [{"users": 1}, {}, {"beams": 19, "users": 12}])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from beamshare import allocate, calibrate, replay
-from beamshare.learning.margin.tuning import Margin
+from beamshare.learning.margin.rules import Margin
 from beamshare.link.budget import Link
 from tests.learning.margin.samples import some_trial
 

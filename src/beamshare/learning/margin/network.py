@@ -7,19 +7,22 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
+from beamshare.arrays import Array, Mask
 from beamshare.learning.export import onnx_bytes
 from beamshare.learning.margin.features import FEATURES, pair_features
+from beamshare.learning.margin.rules import Margin, Rule
 from beamshare.learning.margin.runtime import MarginConditions, NetworkRule
-from beamshare.learning.margin.tuning import Margin, Rule, Trial
+from beamshare.learning.margin.tuning import QUICK_METHOD, Trial
 from beamshare.learning.module import Batch, NetworkModule
 from beamshare.learning.runtime import Network
 from beamshare.link.gains import beam_gains, own_gains
-from beamshare.link.problem import with_margin
+from beamshare.link.problem import needed_sinr, with_margin
 
 Calibrate = Callable[[Rule], tuple[MarginConditions, dict[str, float]]]
 """Gives a trained rule's conditions, and its scores on the validation rows."""
 
 _IS_OWN = FEATURES.index("is_own")
+_COSTLIEST = 3.0  # Of a user's power over the mean: no quantile is then 10 times the miss rate.
 _LEAST_SHARE = 1e-9
 _LARGEST = 1e12  # Of a power ratio in a batch, which is in float32.
 
@@ -39,33 +42,46 @@ class MarginNetwork(nn.Module):
 
 
 def margin_batch(trial: Trial, margin_db: float) -> Batch:
-    """What happens to the trial's users at the powers that its method plans with a fixed margin.
+    """What happens to the trial's users at the powers that are planned with a fixed margin.
 
     Returns:
         `features`; `admitted` [S, K]; `error` [S, K], the logarithm of the actual SINR over the
-        estimated one; and `exposure` [S, K, K], stream l's power times user k's strongest gain,
-        over k's estimated noise and interference.
+        estimated one; `exposure` [S, K, K], stream l's power times user k's strongest gain, over
+        k's estimated noise and interference; and `cost` [S, K], what a margin on each user costs:
+        the square of the power that its demand takes, scaled to a mean of 1 over the admitted.
     """
-    problem = trial.precoded(margin_db)
-    result = trial.allocate(with_margin(problem, 0.0, Margin(offset_db=margin_db)))
+    problem = trial.precoded(Margin(headroom_db=margin_db))
+    result = trial.allocate(with_margin(problem, margin_db, None), QUICK_METHOD)
     features, strongest = pair_features(problem.channels, problem.weights, problem.link)
     others_w = result.power_w[:, None] * (1.0 - np.eye(problem.gains.shape[1]))
     actual = beam_gains(trial.pairs.actual, problem.weights, problem.link.noise_power_w)
     noise, actual_noise = (
         1.0 + (gains * others_w).sum(axis=2) for gains in (problem.gains, actual)
     )
-    ratio = own_gains(actual) / own_gains(problem.gains) * noise / actual_noise
+    sinr_per_w, admitted = own_gains(problem.gains) / noise, result.admitted
+    needed_w = admitted * needed_sinr(problem.demand_mbps, problem.link) / sinr_per_w
+    cost = np.minimum(_relative(needed_w, admitted), _COSTLIEST) ** 2
+    ratio = own_gains(actual) / actual_noise / sinr_per_w
     arrays = {
         "features": features,
-        "admitted": result.admitted,
+        "admitted": admitted,
         "error": np.log(ratio.clip(1 / _LARGEST, _LARGEST)),
         "exposure": np.minimum(strongest * others_w / noise[..., None], _LARGEST),
+        "cost": _relative(cost, admitted),
     }
     return {name: torch.as_tensor(values, dtype=torch.float32) for name, values in arrays.items()}
 
 
+def _relative(values: Array, admitted: Mask) -> Array:
+    return values / values[admitted].mean() if admitted.any() else values
+
+
 class MarginModule(NetworkModule):
-    """Quantile regression: the safe gains' SINR should exceed the actual one at the miss rate."""
+    """Quantile regression of the actual SINR, by the pinball loss.
+
+    Each user's quantile is about the miss rate times its `cost`. So risk is taken where a margin
+    would cost an admission, and hardly at all for users who are cheap to protect.
+    """
 
     kind = "margin"
     output_name = "shares"
@@ -93,8 +109,7 @@ class MarginModule(NetworkModule):
         shares = self(batch["features"])
         unseen = (batch["exposure"] * shares).sum(dim=2)
         spare = batch["error"] - shares.diagonal(dim1=1, dim2=2).log() + unseen.log1p()
-        pinball = torch.maximum(spare, spare * (1.0 - 1.0 / self.miss_rate))
-        return (pinball * batch["admitted"]).mean()
+        return (batch["cost"] * spare + batch["admitted"] * (-spare).relu() / self.miss_rate).mean()
 
     @torch.no_grad()
     def scores(self) -> dict[str, float]:

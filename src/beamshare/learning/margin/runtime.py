@@ -7,15 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from beamshare.arrays import Array
+from beamshare.arrays import Array, Channels
 from beamshare.channel.scenario import EstimateErrors
 from beamshare.errors import ConditionsWarning, InputError
 from beamshare.learning.card import link_differences
 from beamshare.learning.margin.features import FEATURES, level, pair_features
-from beamshare.learning.margin.tuning import Margin
+from beamshare.learning.margin.rules import Margin, diagonal
 from beamshare.link.arguments import check_number
 from beamshare.link.budget import MAX_MARGIN_DB, Link
-from beamshare.link.gains import own_gains
 from beamshare.link.problem import Problem
 
 if TYPE_CHECKING:
@@ -34,7 +33,7 @@ class MarginConditions:
 
     Attributes:
         offset_db: by which each own gain is lowered after the network.
-        headroom_db: how far above the demands the joint precoder designs its weights.
+        headroom_db: what the joint precoder designs for, beyond the loss that the network expects.
         vouched: whether the calibration rows showed the miss rate with 95 % confidence.
         errors: those that were simulated; None for a user's own pairs.
     """
@@ -50,12 +49,16 @@ class MarginConditions:
     link: Link
     errors: EstimateErrors | None
 
-    def differences(self, link: Link, beams: int, users: int) -> list[str]:
-        """How a link and a size depart from these conditions."""
+    def differences(self, link: Link, beams: int, users: int, *demands_mbps: float) -> list[str]:
+        """How a link, a size and some demands depart from these conditions."""
         sizes = (("beams", self.beams, beams), ("users", self.users, users))
         found = [f"{own} {name} (given {given})" for name, own, given in sizes if own != given]
         # A further margin is no departure, but the remedy for one.
-        return found + link_differences(self.link, replace(link, margin_db=0.0), TOLERANCE)
+        found += link_differences(self.link, replace(link, margin_db=0.0), TOLERANCE)
+        furthest = max(demands_mbps, key=lambda given: abs(given - self.demand_mbps))
+        if abs(furthest - self.demand_mbps) > TOLERANCE * self.demand_mbps:
+            found.append(f"demand {self.demand_mbps:g} Mbps (given {furthest:g})")
+        return found
 
 
 class NetworkRule:
@@ -69,40 +72,49 @@ class NetworkRule:
 
     def correct(self, problem: Problem) -> tuple[Array, float]:
         """Return [S, K, K] gains, and the feature of the weakest entry that any user reported."""
-        gains, weakest = np.empty_like(problem.gains), 0.0
-        step = max(1, BATCH_PAIRS // gains[0].size)
-        for start in range(0, len(gains), step):
+        arrays = problem.channels, problem.weights, problem.gains
+        samples, users = problem.demand_mbps.shape
+        step = max(1, BATCH_PAIRS // users**2)
+        if samples <= step:
+            return self._correct(*arrays, problem.link)
+        gains, weakest = np.empty(problem.gains.shape), 0.0
+        for start in range(0, samples, step):
             rows = slice(start, start + step)
-            features, strongest = pair_features(
-                problem.channels[rows], problem.weights[rows], problem.link
-            )
-            shares = self.network.session.run(None, {"features": features})[0]
-            estimated = problem.gains[rows]
-            np.add(estimated, strongest * shares, out=gains[rows])
-            own_gains(gains[rows])[:] = estimated.diagonal(0, 1, 2) * shares.diagonal(0, 1, 2)
-            weakest = min(weakest, features[:, :, 0, _WEAKEST_REPORT].min())
+            channels, weights, estimated = (array[rows] for array in arrays)
+            gains[rows], least = self._correct(channels, weights, estimated, problem.link)
+            weakest = min(weakest, least)
         return gains, weakest
+
+    def _correct(
+        self, channels: Channels, weights: Channels, estimated: Array, link: Link
+    ) -> tuple[Array, float]:
+        features, strongest = pair_features(channels, weights, link)
+        shares = self.network.session.run(["shares"], {"features": features})[0].astype(np.float64)
+        gains = estimated + strongest * shares
+        np.multiply(diagonal(estimated), diagonal(shares), out=diagonal(gains))
+        return gains, features[:, :, 0, _WEAKEST_REPORT].min()
 
 
 class MarginNetworkModel:
-    """A calibrated margin network, for `allocate`'s `margin_model`."""
+    """A calibrated margin network, for `allocate`'s `margin_model`.
+
+    Attributes:
+        margin: the same model with no look at the conditions, to calibrate for others.
+    """
 
     kind = "margin"
 
     def __init__(self, network: "Network", conditions: MarginConditions) -> None:
         self.conditions = conditions
-        self.headroom_db = conditions.headroom_db
         self._rule = NetworkRule(network)
+        self.margin = Margin(self._rule, conditions.headroom_db, conditions.offset_db)
         self._last: tuple[Any, list[str]] = (None, [])
 
-    @property
-    def margin(self) -> Margin:
-        """The same gains with no look at the conditions, to calibrate for others."""
-        return Margin(self._rule, self.headroom_db, self.conditions.offset_db)
+    def headrooms_db(self, channels: Channels, link: Link) -> float | Array:
+        return self.margin.headrooms_db(channels, link)
 
     def safe_gains(self, problem: Problem) -> Array:
         gains, weakest = self._rule.correct(problem)
-        own_gains(gains)[:] *= 10 ** (self.conditions.offset_db / -10)
         if differences := self._differences(problem, weakest):
             warnings.warn(
                 f"this margin model was calibrated for {', '.join(differences)}; its miss rate of "
@@ -110,18 +122,20 @@ class MarginNetworkModel:
                 ConditionsWarning,
                 stacklevel=6,
             )
-        return gains
+        return self.margin.lowered(gains)
 
     def _differences(self, problem: Problem, weakest: float) -> list[str]:
-        own, situation = self.conditions, (problem.link, *problem.channels.shape[1:])
+        own, demand_mbps = self.conditions, problem.demand_mbps
+        situation = (
+            problem.link,
+            *problem.channels.shape[1:],
+            demand_mbps.min(),
+            demand_mbps.max(),
+        )
         last = self._last  # Comparing links would take as long as the network.
         if last[0] != situation:
             last = self._last = (situation, own.differences(*situation))
         found = [*last[1]]
-        apart = np.abs(problem.demand_mbps - own.demand_mbps)
-        if apart.max() > TOLERANCE * own.demand_mbps:
-            given = problem.demand_mbps.flat[apart.argmax()]
-            found.append(f"demand {own.demand_mbps:g} Mbps (given {given:g})")
         if own.errors is not None and weakest < level(10 ** ((own.errors.floor_db - 0.5) / 10)):
             found.append(
                 f"estimates with a floor of {own.errors.floor_db:g} dB (given a lower one)"

@@ -1,7 +1,7 @@
 """Tuning and calibrating a margin on pairs. The network and its controls all go through this."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -10,39 +10,17 @@ from beamshare.arrays import Array, Mask
 from beamshare.calibration import least_margin
 from beamshare.errors import InputError, InputWarning
 from beamshare.learning.margin.pairs import Pairs
+from beamshare.learning.margin.rules import Margin, estimated_gains
 from beamshare.link.budget import MAX_MARGIN_DB, Link
-from beamshare.link.gains import own_gains
 from beamshare.link.precoders.table import PRECODERS
 from beamshare.link.problem import Problem, make_problem, with_margin
 from beamshare.result import Allocation, replay
 from beamshare.solvers.solution import Allocator, SolverOptions
 
-Rule = Callable[[Problem], Array]
-"""From a problem on an estimated channel to new [S, K, K] gains."""
-
 FINE_DB, COARSE_DB = 1 / 128, 1 / 32
 """How closely an offset is found: for use, and for comparing candidates or drawing curves."""
 QUICK_METHOD = "greedy"
 """Compares candidates, and finds where to start a calibration. It is much faster than `optimal`."""
-
-
-def estimated_gains(problem: Problem) -> Array:
-    """The rule of a fixed margin, which is an offset alone."""
-    return problem.gains
-
-
-@dataclass(frozen=True)
-class Margin:
-    """A margin model: a rule, and an offset by which each own gain is then lowered."""
-
-    rule: Rule = estimated_gains
-    headroom_db: float = 0.0
-    offset_db: float = 0.0
-
-    def safe_gains(self, problem: Problem) -> Array:
-        gains = self.rule(problem).copy()
-        own_gains(gains)[:] *= 10 ** (self.offset_db / -10)
-        return gains
 
 
 class Delivery(NamedTuple):
@@ -70,28 +48,34 @@ class Calibrated(NamedTuple):
     doubt: str | None
 
 
+class _Design(Margin):
+    """A margin that shapes the weights, and leaves the gains as they are."""
+
+    def safe_gains(self, problem: Problem) -> Array:
+        return problem.gains
+
+
 @dataclass(frozen=True)
 class Trial:
-    """A method that plans on the estimates of some pairs, and transmits on their actual channels.
-
-    Precoding is most of the work, so it is done once for each headroom.
-    """
+    """A method that plans on some pairs' estimates, and transmits on their actual channels."""
 
     pairs: Pairs
     link: Link
     demand_mbps: float | Array
     method: str
     options: SolverOptions
-    _precoded: dict[float, Problem] = field(default_factory=dict, init=False, repr=False)
+    _last: dict[Margin, Problem] = field(default_factory=dict, init=False, repr=False)
 
-    def precoded(self, headroom_db: float) -> Problem:
-        """The problem on the estimates, with no margin."""
-        key = headroom_db if PRECODERS[self.link.precoder].follows_demands else 0.0
-        if key not in self._precoded:
-            margin = Margin(headroom_db=key)
-            problem = make_problem(self.pairs.estimates, self.demand_mbps, self.link, margin)
-            self._precoded[key] = problem
-        return self._precoded[key]
+    def precoded(self, margin: Margin) -> Problem:
+        """The estimates' problem with the weights for a margin, but with no margin on its gains."""
+        follows = PRECODERS[self.link.precoder].follows_demands
+        design = _Design(margin.rule, margin.headroom_db) if follows else _Design()
+        if design not in self._last:
+            self._last.clear()
+            self._last[design] = make_problem(
+                self.pairs.estimates, self.demand_mbps, self.link, design
+            )
+        return self._last[design]
 
     def allocate(self, problem: Problem, method: str | Allocator | None = None) -> Allocation:
         # Blocked users were reported when the channels were read.
@@ -106,7 +90,7 @@ class Trial:
 
     def deliver(self, margin: Margin, method: str | None = None) -> Delivery:
         """Plan with the margin, by the trial's method or another, and replay."""
-        return self.replay(with_margin(self.precoded(margin.headroom_db), 0.0, margin), method)
+        return self.replay(with_margin(self.precoded(margin), 0.0, margin), method)
 
     def calibrate(self, margin: Margin, miss_rate: float, within_db: float = FINE_DB) -> Calibrated:
         """Find the least offset that keeps the miss rate, starting from the margin's own."""
@@ -138,7 +122,7 @@ class Trial:
     def _search(
         self, margin: Margin, miss_rate: float, method: str, step_db: float, within_db: float
     ) -> Calibrated:
-        ruled = with_margin(self.precoded(margin.headroom_db), 0.0, replace(margin, offset_db=0.0))
+        ruled = with_margin(self.precoded(margin), 0.0, replace(margin, offset_db=0.0))
         kept: dict[float, float] = {}
 
         def count_misses(offset_db: float) -> tuple[Mask, Mask]:
