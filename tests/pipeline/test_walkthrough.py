@@ -81,9 +81,11 @@ def test_the_printed_links_show_headline_columns_and_lead_to_the_scored_version(
         assert "Restored" not in printed
         with sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=chromium, args=FLAGS)
-            page = browser.new_page(viewport={"width": 1600, "height": 1400})
-            page.set_default_timeout(120_000)
-            page.route(re.compile(rf"^https?://(?!127\.0\.0\.1:{port}/)"), lambda r: r.abort())
+            page = browser.new_context(viewport={"width": 1600, "height": 1400}).new_page()
+            page.context.set_default_timeout(120_000)
+            page.context.route(
+                re.compile(rf"^https?://(?!127\.0\.0\.1:{port}/)"), lambda r: r.abort()
+            )
             for name, column in (
                 ("sweeps", "best_objective"),
                 ("training", "val_objective"),
@@ -92,10 +94,11 @@ def test_the_printed_links_show_headline_columns_and_lead_to_the_scored_version(
                 page.goto(links[name])
                 page.get_by_role("columnheader").get_by_text(column, exact=True).wait_for()
             page.get_by_role("link", name="rzf_250 wide").click()
-            page.get_by_role("link", name="beamshare-rzf_250, version").click()
+            with page.context.expect_page() as opened:
+                page.get_by_role("link", name="beamshare-rzf_250, version").click()
+            opened.value.get_by_role("link", name="wide rzf_250").wait_for()
             name, number = scored.data.tags["model_version"].split("/")
-            page.wait_for_url(f"**/models/{name}/versions/{number}*")
-            page.get_by_role("link", name="wide rzf_250").wait_for()
+            assert opened.value.url.endswith(f"/models/{name}/versions/{number}")
             browser.close()
 
 

@@ -3,6 +3,7 @@
 import json
 import shutil
 import warnings
+from functools import partial
 
 import h5py
 import numpy as np
@@ -41,7 +42,7 @@ def test_the_alias_moves_only_on_evidence_or_on_command(new_folder, capsys):
 
     assert train_on(root, *POOR)[0] == 1
     version, line = train_on(root, *GOOD)
-    assert (version, "is clearly better on 60 validation samples" in line) == (2, True)
+    assert (version, "is clearly better on 60 validation drops" in line) == (2, True)
 
     promote.main(root, [NAME, "1"])
     assert train_on(root, *GOOD)[0] == 1
@@ -50,8 +51,9 @@ def test_the_alias_moves_only_on_evidence_or_on_command(new_folder, capsys):
     with pytest.raises(InputError, match=f"the registry has {NAME}"):
         promote.main(root, ["zf", "1"])
 
-    # Version 3 scores higher than the holder, but on five samples.
-    version, line = train_on(new_folder({"data.train_samples": 50}), *GOOD)
+    # Five validation rows show nothing clearly.
+    version, line = train_on(new_folder({"data.train_samples": 50, "link.margin_db": 0.1}), *GOOD)
+    assert "version 1 has other defaults for margin_db;" in line
     assert (version, f"promote.py {NAME} 3" in line) == (1, True)
     version, line = train_on(new_folder({"data.train_samples": 50, "scenario.users": 5}), *POOR)
     assert (version, "version 1 cannot run" in line) == (4, True)
@@ -60,7 +62,9 @@ def test_the_alias_moves_only_on_evidence_or_on_command(new_folder, capsys):
 @pytest.mark.parametrize("model", ["mlp", "graph"])
 def test_a_model_keeps_the_noise_of_its_channel_file(noisy, model, tmp_path):
     root, raw = noisy
-    train(job_for(root, f"model={model}"), tmp_path / "model")
+    job = job_for(root, f"model={model}")
+    train(job, tmp_path / "model")
+    assert len(job.kind.validate(job, tmp_path / "model/model.onnx")) == 4  # Drops, of 4 slots.
     loaded = beamshare.load_model(tmp_path / "model")
     with warnings.catch_warnings(action="error"):
         expected = beamshare.allocate(raw * 1e6, 250, loaded, max_power_w=100.0).power_w
@@ -75,12 +79,18 @@ def test_a_model_keeps_the_noise_of_its_channel_file(noisy, model, tmp_path):
     assert any("noise_power_w=1e-12" in str(warning.message) for warning in caught)
 
 
+def save_drops(raw, inputs):
+    (inputs / "raw").mkdir()
+    for number, slots in enumerate(np.split(raw, 50)):
+        np.save(inputs / "raw" / f"{number}.npy", slots)
+
+
 @pytest.fixture(scope="module")
 def noisy(new_folder):
     raw = 1e-6 * np.random.default_rng(0).normal(size=(200, 4, 3, 2)) @ [1, 1j]
-    changes = {"channel_file.path": "inputs/raw.npy", "channel_file.noise_power_w": 1e-12}
+    changes = {"channel_file.path": "inputs/raw", "channel_file.noise_power_w": 1e-12}
     changes |= {"link.max_power_w": 100.0}
-    return new_folder(changes, lambda inputs: np.save(inputs / "raw.npy", raw)), raw
+    return new_folder(changes, partial(save_drops, raw)), raw
 
 
 @pytest.mark.parametrize("precoder", ["rzf", pytest.param("joint", marks=pytest.mark.slow)])

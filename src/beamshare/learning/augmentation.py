@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from beamshare.arrays import Channels
+from beamshare.arrays import Channels, Indices
 from beamshare.errors import SampleError
 from beamshare.link.budget import Link
 from beamshare.link.problem import Problem, make_problem
@@ -17,10 +17,11 @@ IDLE_SHARE = 0.1
 
 def draw_situations(
     channels: Channels, links: Sequence[Link], max_demand_mbps: float, rng: np.random.Generator
-) -> list[Problem]:
+) -> list[tuple[Indices, Problem]]:
     """Deal the samples out to the links at random, with a random level and random demands.
 
     Half of the samples have one demand for all users, and half have a demand for each.
+    Each problem comes with its rows of `channels`.
     """
     samples, _, users = channels.shape
     level = 10 ** (rng.uniform(-LEVEL_SPREAD_DB, LEVEL_SPREAD_DB, (samples, 1, 1)) / 20)
@@ -31,7 +32,8 @@ def draw_situations(
     for link, rows in zip(links, np.array_split(rng.permutation(samples), len(links)), strict=True):
         if len(rows):
             try:
-                problems.append(make_problem(channels[rows] * level[rows], demand_mbps[rows], link))
+                problem = make_problem(channels[rows] * level[rows], demand_mbps[rows], link)
             except SampleError as error:
                 raise SampleError(int(rows[error.sample]), error.cause) from None
+            problems.append((rows, problem))
     return problems

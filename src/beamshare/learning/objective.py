@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from beamshare.allocation import solve
-from beamshare.arrays import Array
+from beamshare.arrays import Array, Indices
 from beamshare.link.problem import Problem
 from beamshare.solvers.solution import Allocator, Solution
 
@@ -29,8 +29,9 @@ class Powers:
 
 @dataclass(frozen=True)
 class Validation:
-    """Held-out samples on one link. Rates are those of the real link: within feeds, in modes."""
+    """Some of the held-out rows, on one link. Rates are real ones: within feeds, in modes."""
 
+    rows: Indices
     problem: Problem
 
     @cached_property

@@ -15,7 +15,7 @@ def main(root: Path, arguments: list[str]) -> None:
     port = parser.parse_args(arguments).port
     from beamshare.stages.restore import restore
     from beamshare.tracking.runs import Tracker
-    from beamshare.tracking.views import save_view
+    from beamshare.tracking.views import VIEWS, save_view
     from beamshare.workspace.folder import Workspace
 
     tracker = Tracker(root)  # This also repairs a moved store and closes killed runs.
@@ -26,7 +26,7 @@ def main(root: Path, arguments: list[str]) -> None:
     except InputError as error:
         tell(warnings=[f"not all of this folder's results are in MLflow: {error}"])
     print("MLflow's UI is starting. These links skip its front page, which is about GenAI:")
-    for name in tracker.experiments:
+    for name in VIEWS:
         print(f"  {name:<11} http://127.0.0.1:{port}/{save_view(tracker, name)}", flush=True)
     # With its job runner and its default four workers, the server takes 3 GB.
     os.environ["MLFLOW_SERVER_ENABLE_JOB_EXECUTION"] = "false"

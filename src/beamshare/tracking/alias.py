@@ -1,7 +1,9 @@
 """The alias `best`: when it moves, and the line that says so."""
 
 from collections.abc import Callable
+from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from filelock import FileLock
@@ -10,13 +12,15 @@ from scipy.special import stdtrit
 
 from beamshare.arrays import Array
 from beamshare.errors import InputError
+from beamshare.learning.runtime import load_model
+from beamshare.link.budget import Link
 from beamshare.tracking import store
 from beamshare.tracking.registry import Entry
 
 BEST = "best"
 CONFIDENCE = 0.95
-MIN_SAMPLES = 30
-"""Fewer validation samples show nothing clearly, however they fall."""
+MIN_SAMPLES = 10
+"""Fewer independent validation samples show nothing clearly, however they fall."""
 _WON = "alias_won_by"
 """A tag of the registered model. If the alias is on another version, a user put it there."""
 
@@ -30,7 +34,7 @@ def contest(entry: Entry, version: ModelVersion, file: Path, validate: Validate,
         entry: the registered model.
         version: the challenger.
         file: its ONNX file.
-        validate: gives any model's objective on each of the challenger's validation samples.
+        validate: gives any model's objective on each of the challenger's validation drops.
         new: whether it was just registered. A rerun does not undo a user's choice.
     """
     client, number = entry.tracker.client, str(version.version)
@@ -70,7 +74,7 @@ def promote(entry: Entry, number: str) -> str:
 
 def is_clearly_better(challenger: Array, holder: Array) -> bool:
     """A one-sided paired t-test on the samples' objectives."""
-    lead = challenger - holder
+    lead = challenger - np.nan_to_num(holder)  # A holder that gives no number achieves nothing.
     if len(lead) < MIN_SAMPLES:
         return False
     error = lead.std(ddof=1) / np.sqrt(len(lead))
@@ -86,16 +90,23 @@ def _compare(
         return False, f"{name} cannot be scored ({error})"
     try:
         with entry.download(holder) as held:
-            try:
-                theirs = validate(held)
-            except InputError as error:
-                raise InputError(str(error).removeprefix(f"{held}: ")) from None
-        if not np.isfinite(theirs).all():
-            raise InputError("its scores are not finite")
+            theirs, defaults = validate(held), _defaults(held)
     except InputError as error:
-        return True, f"version {holder.version} cannot run on the validation rows ({error})"
+        cause = str(error).rpartition(".onnx: ")[2]  # Without the copy's path.
+        return True, f"version {holder.version} cannot run on the validation rows ({cause})"
     moves = is_clearly_better(ours, theirs)
-    return moves, (
-        f"{name} is {'' if moves else 'not '}clearly better on {len(ours):,} validation samples "
+    reason = (
+        f"{name} is {'' if moves else 'not '}clearly better on {len(ours):,} validation drops "
         f"(objective {ours.mean():.4f} against {theirs.mean():.4f})"
     )
+    other = [key for key, value in _defaults(file).items() if defaults.get(key) != value]
+    if other and not moves:
+        reason += f", but version {holder.version} has other defaults for {', '.join(other)}"
+    return moves, reason
+
+
+def _defaults(file: Path) -> dict[str, Any]:
+    """What the registry takes from a model's card, where a call leaves it out."""
+    model = load_model(file)
+    demand_mbps = getattr(model.conditions, "demand_mbps", ())
+    return {**asdict(Link()), **getattr(model, "trained_with", {}), "demand_mbps": demand_mbps}

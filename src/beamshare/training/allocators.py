@@ -12,11 +12,11 @@ import psutil
 
 from beamshare.arrays import Array
 from beamshare.errors import ConditionsWarning
-from beamshare.files.datasets import channel_origin
+from beamshare.files.datasets import channel_drops, channel_origin
 from beamshare.learning.objective import Validation
 from beamshare.learning.runtime import load_model
 from beamshare.link.budget import Link
-from beamshare.training.family import Family
+from beamshare.training.family import Family, by_drop
 
 if TYPE_CHECKING:
     from beamshare.training.job import Job
@@ -30,9 +30,12 @@ class AllocatorFamily(Family):
         raise NotImplementedError
 
     def validate(self, job: "Job", onnx_file: Path) -> Array:
-        model = load_model(onnx_file, guard=False)
+        model, parts = load_model(onnx_file, guard=False), self.held_out(job)
         with warnings.catch_warnings(action="ignore", category=ConditionsWarning):
-            return np.concatenate([part.objectives(model) for part in self.held_out(job)])
+            objectives = np.concatenate([part.objectives(model) for part in parts])
+        rows = np.concatenate([part.rows for part in parts])
+        drops = channel_drops(job.workspace.channels("train"))
+        return by_drop(objectives, None if drops is None else drops[-len(rows) :][rows])
 
 
 def raw_link(job: "Job", link: Link) -> dict[str, Any]:

@@ -4,7 +4,9 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from beamshare.arrays import Array
+import numpy as np
+
+from beamshare.arrays import Array, Indices
 
 if TYPE_CHECKING:
     from mlflow.models import ModelSignature
@@ -44,7 +46,7 @@ class Family:
         raise NotImplementedError
 
     def validate(self, job: "Job", onnx_file: Path) -> Array:
-        """[samples] any model's objective on the job's validation rows.
+        """Any model's objective on each independent sample, or drop, of the validation rows.
 
         Raises:
             InputError: if the model cannot run on them.
@@ -58,3 +60,11 @@ class Family:
     def signature(self, job: "Job", onnx_file: Path) -> "ModelSignature":
         """Its inputs, outputs and parameters in the registry. This reads no dataset."""
         raise NotImplementedError
+
+
+def by_drop(values: Array, drops: Indices | None) -> Array:
+    """The mean of each drop, whose time slots are nearly equal. With None, a sample is a drop."""
+    if drops is None:
+        return values
+    _, groups, counts = np.unique(drops, return_inverse=True, return_counts=True)
+    return np.bincount(groups, values) / counts

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from beamshare.arrays import Indices
 from beamshare.files.datasets import open_dataset, rows_of
 from beamshare.learning.augmentation import draw_situations
 from beamshare.learning.card import Conditions, level_db
@@ -33,8 +34,8 @@ class GraphFamily(AllocatorFamily):
         span = slice(job.workspace.training_rows, None)
         with open_dataset(job.data, "channels") as file:
             # Not the training seed, so that all runs are judged on the same situations.
-            problems = _situations(job, file["channels"], span, np.random.default_rng(0))
-        return [Validation(problem) for problem in problems]
+            parts = _situations(job, file["channels"], span, np.random.default_rng(0))
+        return [Validation(*part) for part in parts]
 
     @contextmanager
     def training(self, job: "Job") -> Iterator[Training]:
@@ -48,7 +49,9 @@ class GraphFamily(AllocatorFamily):
             channels = in_memory_if_small(job, {"channels": file["channels"]})["channels"]
 
             def load(span: slice, rng: np.random.Generator) -> dict[str, torch.Tensor]:
-                parts = [graph_batch(problem) for problem in _situations(job, channels, span, rng)]
+                parts = [
+                    graph_batch(problem) for _, problem in _situations(job, channels, span, rng)
+                ]
                 return {name: torch.cat([part[name] for part in parts]) for name in parts[0]}
 
             module = GraphModule(job.new_network(), settings.learning_rate, settings.weight_decay)
@@ -73,7 +76,9 @@ class GraphFamily(AllocatorFamily):
         return signature(link, demand_mbps)
 
 
-def _situations(job: "Job", channels: Any, span: slice, rng: np.random.Generator) -> list[Problem]:
+def _situations(
+    job: "Job", channels: Any, span: slice, rng: np.random.Generator
+) -> list[tuple[Indices, Problem]]:
     settings = job.workspace.settings.graph
     links = [job.workspace.link(name) for name in settings.precoders]
     with rows_of(f"{job.data.name}, with graph.precoders", span.start):

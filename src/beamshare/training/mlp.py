@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from beamshare.files.datasets import file_hash, open_dataset
 from beamshare.learning.card import Conditions, as_tuples, level_db
 from beamshare.learning.objective import Validation
@@ -45,7 +47,8 @@ class MlpFamily(AllocatorFamily):
         about, link = self._labels(job)
         with open_dataset(job.workspace.channels("train"), "channels") as file:
             channels = file["channels"][about["training_rows"] :]
-        return [Validation(make_problem(channels, about["demand_mbps"], link))]
+        problem = make_problem(channels, about["demand_mbps"], link)
+        return [Validation(np.arange(len(channels)), problem)]
 
     @contextmanager
     def training(self, job: "Job") -> Iterator[Training]:
