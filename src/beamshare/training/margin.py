@@ -17,7 +17,7 @@ from beamshare.learning.margin.runtime import MarginConditions
 from beamshare.learning.margin.tuning import Trial
 from beamshare.learning.runtime import load_model
 from beamshare.link.budget import Link
-from beamshare.training.family import Family, Training
+from beamshare.training.family import Family, Training, by_drop
 from beamshare.workspace.progress import tell
 from beamshare.workspace.real_link_trials import Trials
 
@@ -74,7 +74,7 @@ class MarginFamily(Family):
         delivery = trials.validation.deliver(trials.load_network(onnx_file).margin)
         if delivery.miss_rate > job.workspace.settings.real_link.miss_rate:
             raise InputError(f"it misses {100 * delivery.miss_rate:.2f} % of its promises")
-        return delivery.kept.mean(axis=1)
+        return by_drop(delivery.kept.mean(axis=1), trials.validation.pairs.drops)
 
     def objection(self, job: "Job", scores: dict[str, float]) -> str | None:
         stated_pct = 100 * job.workspace.settings.real_link.miss_rate
