@@ -20,6 +20,7 @@ pytestmark = pytest.mark.slow
 
 CHANGES = {"data.train_samples": 20000, "engine.chunk_samples": 20, "sweep.trials": 4}
 CHANGES |= {"mlp.epochs": 10, "mlp.batch_size": 128, "graph.epochs": 4, "graph.batch_size": 256}
+CHANGES |= {"margin.batch_size": 256, "real_link.precoder": "rzf"}
 
 
 def partial_output(folder):
