@@ -103,6 +103,8 @@ def assert_sendable(problem, result):
     heard = np.abs(problem.channels.conj().transpose(0, 2, 1) @ weights) ** 2 * power[:, None]
     unwanted = (heard * ~np.eye(power.shape[1], dtype=bool)).sum(axis=2)
     sinr = np.einsum("skk->sk", heard) / (link.noise_power_w + unwanted)
+    if link.precoder == "zf":  # Rounding its weights to float64 moves each own gain by this much.
+        sinr *= 1 + 2.0**-52 * np.linalg.cond(problem.channels)[:, None]
     if link.staircase is None:
         rate = link.bandwidth_mhz * np.log1p(sinr) / np.log(2)
     else:

@@ -95,6 +95,13 @@ def test_no_limit_or_promise_is_broken_in_a_million_samples_of_real_links(precod
         assert_all_sendable(on_link(problem, *link, seed=seed))
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("link", REAL_LINKS, ids=str)
+def test_no_limit_or_promise_is_broken_with_the_joint_precoder(link):
+    for make in (random_problem, harsh_problem):
+        assert_all_sendable(on_link(make("joint", 2000), *link))
+
+
 @pytest.mark.parametrize("precoder", PRECODERS)
 @pytest.mark.parametrize("snr_db", [-240, -100, 100, 240])
 @pytest.mark.parametrize("budget_w", [1e-25, 1e25])

@@ -25,8 +25,9 @@ def climb_polytope(terrain: Terrain, pinned: Array, weights: Array, scratch: Scr
     """Like `climb`. It starts where the line from p_min to the weights meets the first limit."""
     users, row = terrain.users, len(weights)
     size, rows = row + terrain.usage.shape[1], (users + 1, row)
-    # What one more of each free variable adds to the point, the signals and the noises.
-    changes, signals, noises, scratch = take(scratch, (users + 1, size), rows, rows)
+    # What one more of each free variable adds to the point, the signals and the noises. The
+    # last row of these two is zero, for `newton_step` to measure from.
+    changes, signals, noises, scratch = take(scratch, (users, size), rows, rows)
     moves = Terrain(changes, signals, noises, None, users)
     point, trial, free, reach, values, scratch = take(scratch, size, size, users, row, row)
     signal, noise, slope, step, taken, scratch = take(scratch, row, row, row, row, row)
@@ -86,10 +87,12 @@ def _start(
     """Write the moves for when the weights are the free variables, and the first point."""
     users, row = terrain.users, len(weights)
     fill(reach, 0.0)
-    for j in range(users + 1):  # The last move stays zero: `newton_step` measures from it.
+    fill(moves.signal[users], 0.0)
+    fill(moves.noise[users], 0.0)
+    for j in range(users):
         fill(moves.power[j], 0.0)
-        heaviest = 1.0 if j < users and pinned[j] == 0.0 else BLOCKED
-        for n in range(terrain.usage.shape[1] if j < users else 0):
+        heaviest = 1.0 if pinned[j] == 0.0 else BLOCKED
+        for n in range(terrain.usage.shape[1]):
             heaviest = max(heaviest, terrain.usage[j, n])
         if heaviest < BLOCKED:
             reach[j] = 1.0 / heaviest
