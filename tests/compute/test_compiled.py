@@ -145,9 +145,9 @@ def test_checked_code_catches_each_kind_of_stray_index_and_has_its_own_cache(tmp
     "keywords",
     [
         {"method": "equal", "precoder": "mrt"},
-        pytest.param({"max_feed_power_w": 40, "modcods": "dvb-s2"}, marks=pytest.mark.slow),
+        pytest.param({"method": "greedy", "max_feed_power_w": 40}, marks=pytest.mark.slow),
     ],
-    ids=["equal", "optimal"],
+    ids=["equal", "greedy with feeds"],
 )
 def test_an_untested_numba_gives_the_same_bits_by_its_public_api(keywords, tmp_path):
     channels = np.random.default_rng(0).normal(0, 0.2, (20, 5, 4))

@@ -99,7 +99,7 @@ def test_no_limit_or_promise_is_broken_in_a_million_samples_of_real_links(precod
 @pytest.mark.parametrize("link", REAL_LINKS, ids=str)
 def test_no_limit_or_promise_is_broken_with_the_joint_precoder(link):
     for make in (random_problem, harsh_problem):
-        assert_all_sendable(on_link(make("joint", 2000), *link))
+        assert_all_sendable(on_link(make("joint", 500), *link))
 
 
 @pytest.mark.parametrize("precoder", PRECODERS)

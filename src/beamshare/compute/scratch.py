@@ -69,7 +69,7 @@ def take(typing: Any, scratch: Any, *shapes: Any) -> Any:
 
 
 def _lengths(context: Any, builder: Any, kind: Any, shape: Any) -> list[Any]:
-    if not isinstance(kind, types.BaseTuple):
+    if isinstance(kind, types.Integer):
         return [context.cast(builder, shape, kind, types.intp)]
     parts = zip(cgutils.unpack_tuple(builder, shape), kind, strict=True)
     return [context.cast(builder, length, its_kind, types.intp) for length, its_kind in parts]
