@@ -19,7 +19,7 @@ from beamshare.link.margins import MarginModel
 from beamshare.link.precoders.table import PRECODERS
 from beamshare.link.problem import Problem, precode, unblocked_parts
 from beamshare.link.rates import measure
-from beamshare.result import Allocation, Plan
+from beamshare.result import Allocation, Plan, snapshot
 from beamshare.solvers.solution import Allocator, Solution, SolverOptions
 from beamshare.solvers.table import SOLVERS
 
@@ -170,7 +170,9 @@ def _solve_in_pieces(
     any_blocked = run_batch(solve_pieces, count, _PIECE_NS, ())
     if faults:
         raise min(faults, key=lambda fault: fault.sample)
-    whole._plan = Plan(channels, np.broadcast_to(demand.copy(), shape), link, None)
+    whole._plan = Plan(
+        channels, snapshot(channels), np.broadcast_to(demand.copy(), shape), link, None
+    )
     return None if any_blocked else whole
 
 
@@ -227,7 +229,9 @@ def _finish(problem: Problem, solution: Solution, single: bool, check_noise: boo
     else:
         result = Allocation(power, rate, satisfied, admitted, proved)
     link, channels = problem.link, problem.channels
-    result._plan = Plan(channels, problem.demand_mbps, link, problem.known_weights)
+    result._plan = Plan(
+        channels, snapshot(channels), problem.demand_mbps, link, problem.known_weights
+    )
     if problem.blocked is not None:
         warnings.warn(blocked_warning(problem.blocked), InputWarning, stacklevel=3)
     if check_noise and not _USUAL_SNR[0] < problem.gains.item(0) * link.max_power_w < _USUAL_SNR[1]:

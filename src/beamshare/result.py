@@ -20,36 +20,38 @@ from beamshare.link.shannon import is_satisfied
 _LARGEST_COPY = 20_000  # Channel entries. A copy of more would slow the plain call down.
 
 
+@dataclass(slots=True)
 class Plan:
-    """What a result was planned on, from which its weights follow when they are asked for.
+    """What a result was planned on, from which its weights follow when they are asked for."""
 
-    A caller may refill its array after the call. So a small one is copied, and of a large one an
-    entry of each sample is kept, to notice a change.
-    """
-
-    __slots__ = ("_channels", "_probe", "_weights", "demand_mbps", "link")
-
-    def __init__(
-        self, channels: Channels, demand_mbps: Array, link: Link, weights: Channels | None
-    ) -> None:
-        self.demand_mbps, self.link, self._weights, self._probe = demand_mbps, link, weights, None
-        if weights is not None:
-            return
-        if channels.size <= _LARGEST_COPY:
-            self._channels = channels.copy()
-        else:
-            self._channels, self._probe = channels, _probe(channels)
+    channels: Channels
+    snapshot: bytes
+    demand_mbps: Array
+    link: Link
+    known_weights: Channels | None
 
     def weights(self) -> Channels:
         """[S, N, K]."""
-        if self._weights is None:
-            if self._probe is not None and self._probe != _probe(self._channels):
+        if self.known_weights is None:
+            channels = self.channels
+            if channels.size <= _LARGEST_COPY:
+                channels = (
+                    np.frombuffer(self.snapshot, channels.dtype).reshape(channels.shape).copy()
+                )
+            elif self.snapshot != snapshot(channels):
                 raise InputError(
                     "the channels were changed after `allocate`, so their weights are lost; "
                     "read `weights` first, or pass a copy"
                 )
-            self._weights = PRECODERS[self.link.precoder].code.weights(self._channels, self.link)
-        return self._weights
+            self.known_weights = PRECODERS[self.link.precoder].code.weights(channels, self.link)
+        return self.known_weights
+
+
+def snapshot(channels: Channels) -> bytes:
+    """A caller may refill its array. This keeps a small one, and some of each sample of a large."""
+    if channels.size <= _LARGEST_COPY:
+        return channels.tobytes()
+    return channels.reshape(-1)[:: max(1, min(channels[0].size - 1, 97))].tobytes()
 
 
 @dataclass
@@ -145,7 +147,3 @@ def plan_of(result: Allocation) -> Plan:
     if not hasattr(result, "_plan"):
         raise InputError("this needs a result as `allocate` or `guard` returned it")
     return result._plan
-
-
-def _probe(channels: Channels) -> bytes:
-    return channels.reshape(-1)[:: max(1, min(channels[0].size - 1, 97))].tobytes()
