@@ -57,6 +57,9 @@ def test_the_alias_moves_only_on_evidence_or_on_command(new_folder, capsys):
     assert (version, f"promote.py {NAME} 3" in line) == (1, True)
     version, line = train_on(new_folder({"data.train_samples": 50, "scenario.users": 5}), *POOR)
     assert (version, "version 1 cannot run" in line) == (4, True)
+    shutil.rmtree(root / "mlruns/artifacts")
+    version, line = train_on(root, *POOR, "mlp.seed=1")
+    assert (version, "gone from the store" in line) == (5, True)
 
 
 @pytest.mark.parametrize("model", ["mlp", "graph"])

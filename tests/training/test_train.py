@@ -179,6 +179,19 @@ def test_tuned_takes_the_sweeps_best_settings(root):
 
 
 @pytest.mark.slow
+def test_a_worker_on_another_machine_ends_when_the_sweeps_run_does(root):
+    with Tracker(root).run("sweeps", "over", {}, {}) as sweep:
+        pass
+    script = (
+        "import pathlib, time; from beamshare.training.workers import working_for\n"
+        f"with working_for(pathlib.Path.cwd(), '{sweep.id}'):\n"
+        "    print('at work', flush=True); time.sleep(120)"
+    )
+    printed = run(root, f'! python -c "{script}"', BEAMSHARE_MULTIRUN="elsewhere 1 1.0")
+    assert printed.startswith("at work")
+
+
+@pytest.mark.slow
 def test_runs_of_dead_processes_are_closed_as_killed_and_live_ones_are_not(root):
     script = (
         "import os, pathlib; from beamshare.tracking.runs import Tracker\n"
