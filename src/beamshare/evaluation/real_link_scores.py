@@ -39,7 +39,7 @@ def ratio(name: str, values: Array, drops: Indices, counts: Array | None = None)
     both are None if nothing was counted.
     """
     which = np.unique(drops, return_inverse=True)[1]
-    top, bottom = np.bincount(which, values), np.bincount(which, counts)
+    top, bottom = np.bincount(which, values).astype(float), np.bincount(which, counts)
     if not bottom.any():
         return {name: None, f"{name}_ci95": None}
     value = round(float(top.sum() / bottom.sum()), 6) + 0.0

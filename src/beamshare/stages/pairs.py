@@ -65,7 +65,7 @@ def check_real_link(workspace: Workspace, beams: int, users: int) -> None:
 def _simulate(workspace: Workspace, split: str) -> None:
     path, errors = workspace.channels(split), workspace.settings.estimate.errors
     origin, drops = channel_origin(path), channel_drops(path)
-    about = {
+    about: dict[str, Any] = {
         "source": origin and origin.source,
         "noise_power_w": workspace.settings.channel_file.noise_w if origin else 1.0,
         "errors": asdict(errors),

@@ -14,6 +14,7 @@ from beamshare.files.atomic import write_text
 from beamshare.files.datasets import file_hash
 from beamshare.learning.margin.rules import Margin
 from beamshare.learning.margin.runtime import MarginNetworkModel
+from beamshare.link.margins import MarginModel
 from beamshare.tracking.real_link_runs import log_study
 from beamshare.tracking.runs import Tracker
 from beamshare.workspace.folder import Workspace
@@ -78,7 +79,7 @@ def _time(trials: Trials, margins: Margins, model: MarginNetworkModel) -> ByMeth
     settings = trials.workspace.settings
     trial = replace(trials.tuning, pairs=trials.tuning.pairs[: settings.timing.batch_samples])
     methods = {"jointopt": "jointopt"} | dict.fromkeys(["no_margin", *margins], trial.method)
-    models = {**margins, "network": model}
+    models: dict[str, MarginModel] = {**margins, "network": model}
     problem, calls = trial.precoded(Margin()), settings.timing.calls
     with warnings.catch_warnings(action="ignore"):  # Blocked users have been reported.
         return time_methods(problem, methods, settings.solver, calls, margin_models=models)
@@ -88,7 +89,7 @@ def _describe(
     trials: Trials, model: MarginNetworkModel, detail_samples: int, doubts: list[str]
 ) -> dict[str, Any]:
     wanted, about = trials.workspace.settings.real_link, trials.about
-    miss_rate = trials.validation.deliver(model.margin).miss_rate
+    validation = trials.validation.deliver(model.margin)
     link = asdict(trials.link)
     return {
         **{name: link[name] for name in ("max_power_w", "bandwidth_mhz", "max_feed_power_w")},
@@ -97,8 +98,9 @@ def _describe(
         "samples": len(trials.test.pairs),
         "detail_samples": detail_samples,
         "calibration_samples": len(trials.calibration.pairs),
-        "validation_miss_pct": round(100 * miss_rate, 6),
-        "holds_on_validation": miss_rate <= wanted.miss_rate,
+        "validation_miss_pct": round(100 * validation.miss_rate, 6),
+        "holds_on_validation": bool(validation.kept.any())
+        and validation.miss_rate <= wanted.miss_rate,
         "notes": [*about["warnings"], *trials.doubts, *doubts],
         "data_hash": file_hash(trials.workspace.pairs("test")),
     }

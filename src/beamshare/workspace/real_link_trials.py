@@ -1,6 +1,7 @@
 """A pipeline folder's pairs, as trials on its real link. Training and the study share them."""
 
 import json
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -56,11 +57,13 @@ class Trials:
         return self._trial(self._read("test"))
 
     def thinned(self, trial: Trial) -> Trial:
-        """On `real_link.detail_samples` of its rows, but no more than calibration has."""
-        samples = min(
-            self.workspace.settings.real_link.detail_samples, len(self._parts.calibration)
-        )
-        return replace(trial, pairs=trial.pairs.thinned(samples))
+        """On `real_link.detail_samples` of its rows, but no more than calibration has.
+
+        Above 7 users there are fewer in proportion, since each then takes far longer.
+        """
+        wanted = self.workspace.settings.real_link.detail_samples
+        samples = min(wanted, len(self._parts.calibration)) * min(1, 7 / self.about["users"])
+        return replace(trial, pairs=trial.pairs.thinned(math.ceil(samples)))
 
     def load_network(self, file: Path) -> MarginNetworkModel:
         """A margin model, if it was calibrated for this link, demand, method and miss rate."""

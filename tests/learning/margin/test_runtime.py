@@ -72,7 +72,7 @@ def test_at_any_size_it_lowers_own_gains_and_adds_interference(model, scenario, 
     assert np.all(np.where(np.eye(len(change[0])), change < 0, change > 0))
 
 
-@pytest.mark.parametrize("precoder", ["rzf", "zf"])
+@pytest.mark.parametrize("precoder", ["rzf", "zf", "joint"])
 def test_the_order_and_the_phases_of_the_users_change_only_the_order(model, precoder, quietly):
     rng, channels = np.random.default_rng(0), ESTIMATES[:20]
     order, turn = rng.permutation(7), np.exp(2j * np.pi * rng.random((20, 1, 7)))
@@ -102,8 +102,9 @@ def test_the_unit_of_the_channels_changes_nothing(model):
         np.zeros((7, 7)),
     ],
 )
-def test_extreme_channels_give_finite_powers_within_the_budget(model, channel, quietly):
-    result = allocate(channel, 500, "greedy", margin_model=model)
+@pytest.mark.parametrize("precoder", ["rzf", "joint"])
+def test_extreme_channels_give_finite_powers_within_the_budget(model, channel, precoder, quietly):
+    result = allocate(channel, 500, "greedy", precoder, margin_model=model)
     assert np.isfinite(result.rate_mbps).all()
     assert result.power_w.min() >= 0
     assert result.power_w.sum() <= 217.27

@@ -8,7 +8,7 @@ import numpy as np
 
 from beamshare.arrays import Array, Channels
 from beamshare.link.budget import Link
-from beamshare.link.gains import beam_gains
+from beamshare.link.gains import beam_gains, own_gains
 from beamshare.link.precoders import rzf
 from beamshare.link.problem import Problem
 
@@ -41,7 +41,7 @@ class Margin:
 
     def lowered(self, gains: Array) -> Array:
         """Apply the offset to a rule's gains, in place."""
-        diagonal(gains)[:] *= 10 ** (self.offset_db / -10)
+        own_gains(gains)[:] *= 10 ** (self.offset_db / -10)
         return gains
 
     def headrooms_db(self, channels: Channels, link: Link) -> float | Array:
@@ -61,13 +61,8 @@ class Margin:
         return 10 * np.log10(np.fmin(np.fmax(loss, 1.0), _LARGEST_LOSS)) + self.headroom_db
 
 
-def diagonal(gains: Array) -> Array:
-    """[S, K] a writable view of G[k, k], for contiguous gains."""
-    return gains.reshape(len(gains), -1)[:, :: gains.shape[1] + 1]
-
-
 def _sinr(gains: Array, noise: float) -> Array:
-    own = diagonal(gains)
+    own = gains.diagonal(0, 1, 2)
     return own / (gains.sum(axis=2) - own + noise)
 
 

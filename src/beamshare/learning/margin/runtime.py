@@ -12,9 +12,10 @@ from beamshare.channel.scenario import EstimateErrors
 from beamshare.errors import ConditionsWarning, InputError
 from beamshare.learning.card import link_differences
 from beamshare.learning.margin.features import FEATURES, level, pair_features
-from beamshare.learning.margin.rules import Margin, diagonal
+from beamshare.learning.margin.rules import Margin
 from beamshare.link.arguments import check_number
 from beamshare.link.budget import MAX_MARGIN_DB, Link
+from beamshare.link.gains import own_gains
 from beamshare.link.problem import Problem
 
 if TYPE_CHECKING:
@@ -91,7 +92,7 @@ class NetworkRule:
         features, strongest = pair_features(channels, weights, link)
         shares = self.network.session.run(["shares"], {"features": features})[0].astype(np.float64)
         gains = estimated + strongest * shares
-        np.multiply(diagonal(estimated), diagonal(shares), out=diagonal(gains))
+        np.multiply(estimated.diagonal(0, 1, 2), shares.diagonal(0, 1, 2), out=own_gains(gains))
         return gains, features[:, :, 0, _WEAKEST_REPORT].min()
 
 
@@ -126,20 +127,15 @@ class MarginNetworkModel:
 
     def _differences(self, problem: Problem, weakest: float) -> list[str]:
         own, demand_mbps = self.conditions, problem.demand_mbps
-        situation = (
-            problem.link,
-            *problem.channels.shape[1:],
-            demand_mbps.min(),
-            demand_mbps.max(),
-        )
+        demands = demand_mbps.min(), demand_mbps.max()
+        _, beams, users = problem.channels.shape
+        situation = (problem.link, beams, users, *demands)
         last = self._last  # Comparing links would take as long as the network.
         if last[0] != situation:
             last = self._last = (situation, own.differences(*situation))
         found = [*last[1]]
-        if own.errors is not None and weakest < level(10 ** ((own.errors.floor_db - 0.5) / 10)):
-            found.append(
-                f"estimates with a floor of {own.errors.floor_db:g} dB (given a lower one)"
-            )
+        if own.errors and weakest < level(10 ** ((own.errors.floor_db - 0.5) / 10)):
+            found.append(f"a floor of {own.errors.floor_db:g} dB (given weaker entries)")
         return found
 
 
