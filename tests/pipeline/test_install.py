@@ -74,7 +74,7 @@ def test_the_light_install_allocates_and_the_extra_trains(repository, tmp_path, 
     run(tmp_path, f"python -c '{CALIBRATING}'", **light)
     link = "--demand 400 --precoder joint --max-feed-power-w 31 --modcods dvb-s2x"
     flags = f"{link} --margin-model study/models/margin --actual actual.npy"
-    assert "dB" in run(tmp_path, f"beamshare calibrate estimates.npy {flags}", **light)
+    assert "use --margin-db" in run(tmp_path, f"beamshare calibrate estimates.npy {flags}", **light)
     run(tmp_path, f"beamshare allocate estimates.npy {flags}", **light)
     for name in ("light", "full"):
         shutil.rmtree(tmp_path / name)
