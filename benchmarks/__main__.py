@@ -1,7 +1,9 @@
 """Runs the comparisons, and prints the Markdown table that docs/performance.md holds."""
 
 import argparse
+import os
 import platform
+import sys
 from importlib import import_module
 from importlib.metadata import version
 
@@ -30,6 +32,9 @@ def main() -> None:
     names = parser.parse_args().names or list(COMPARISONS)
     if unknown := [name for name in names if name not in COMPARISONS]:
         parser.error(f"no comparison is called {unknown[0]}; choose from {', '.join(COMPARISONS)}")
+    # HiGHS writes stray lines to the standard output from C, which would break the table.
+    sys.stdout = os.fdopen(os.dup(1), "w")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     print("| Comparison | beamshare | Peer | Peer's time | Ratio | Agreement |")
     print("|---|---:|---|---:|---:|---|")
     for name in names:
@@ -37,8 +42,9 @@ def main() -> None:
         with threadpool_limits(1), use_threads(1):
             for row in compare():
                 print(row.markdown(), flush=True)
-    packages = ", ".join(f"{name} {version(name)}" for name in ("numba", "numpy", "scipy", "torch"))
-    print(f"\n{platform.machine()}, Python {platform.python_version()}, {packages}.")
+    libraries = ("numba", "numpy", "scipy", "torch", "cvxpy", "clarabel")
+    packages = ", ".join(f"{name} {version(name)}" for name in libraries)
+    print(f"\n{platform.machine()}, Python {platform.python_version()}, {packages}.", flush=True)
 
 
 if __name__ == "__main__":

@@ -86,7 +86,7 @@ def read_evaluation(reports: Path) -> Results:
         metrics, timing = read_json(reports / "metrics.json"), read_json(reports / "timing.json")
         if not metrics.keys() == timing.keys() == cases.keys():
             raise ValueError("their cases differ")
-        return Results(Setup(**stored | {"cases": cases}), metrics, timing, tables)
+        return Results(replace(Setup(**stored), cases=cases), metrics, timing, tables)
 
 
 def read_studies(folder: Path) -> tuple[dict[str, Any], dict[str, Table]]:

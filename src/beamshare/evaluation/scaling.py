@@ -13,7 +13,7 @@ def measure_size(problem: Problem, methods: Methods, options: SolverOptions, cal
     """Each method's mean scores, its sum rate as a share of `greedy`'s, and its run times."""
     results: dict[str, Allocation] = {}
     times = time_methods(problem, methods, options, calls, batches=results)
-    rows = [{"method": name} | summarise(score(problem, results[name])) for name in methods]
+    rows: Table = [{"method": name} | summarise(score(problem, results[name])) for name in methods]
     greedy_mbps = select(rows, method="greedy")[0]["sum_rate_mbps"]
     return [
         row

@@ -1,7 +1,10 @@
 """The graph network: weights on the simplex of valid allocations, learned without labels."""
 
+from typing import Any
+
 import numpy as np
 import torch
+from numpy.typing import NDArray
 from torch import Tensor, nn
 
 from beamshare.arrays import Array
@@ -45,7 +48,7 @@ class GraphNetwork(nn.Module):
 def graph_batch(problem: Problem) -> Batch:
     """The network's inputs, and the simplex and gains from which the loss gets the rates."""
     simplex = admit_greedily(problem)
-    arrays = {
+    arrays: dict[str, NDArray[Any]] = {
         **graph_inputs(problem, simplex),
         "gains": problem.gains,
         "min_power_w": simplex.min_power_w,

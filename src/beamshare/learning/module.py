@@ -60,7 +60,7 @@ class NetworkModule(LightningModule):
             optimiser.zero_grad()
             backward(loss)
             optimiser.step()
-            schedule.scheduler.step()
+            schedule.scheduler.step()  # type: ignore[call-arg]
             self._losses.append(loss.detach())
 
     def close_epoch(self) -> dict[str, float]:

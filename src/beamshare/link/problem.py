@@ -126,7 +126,7 @@ def precode(
         problem = Problem(batch, gains, demand_mbps, link)
     else:
         problem = _from_weights(batch, demand_mbps, link, margin_model)
-        unusable = unusable_samples(problem.gains, link.max_power_w).any()
+        unusable = bool(unusable_samples(problem.gains, link.max_power_w).any())
     if unusable:  # Any fault in a channel shows in its gains, so good input is read only once.
         if (blocked := blocked_users(batch)).any():
             return _precode_unblocked(problem, blocked, margin_model)

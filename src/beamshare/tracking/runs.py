@@ -62,7 +62,7 @@ class Run:
             folder = f"{onnx_file.parent.name}_"
             version = max(versions, key=lambda v: folder.startswith(f"{v.tags['method']}_"))
             self.name_version(version)
-            self.model_id = version.source.rpartition("/")[2]
+            self.model_id = str(version.source).rpartition("/")[2]
             self.client.log_inputs(self.id, models=[LoggedModelInput(self.model_id)])
 
     def name_version(self, version: ModelVersion) -> None:
