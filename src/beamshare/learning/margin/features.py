@@ -46,7 +46,7 @@ def pair_features(
     samples, beams, users = channels.shape
     features = np.empty((samples, users, users, len(FEATURES)), np.float32)
     strongest = np.empty((samples, users, 1))
-    both = (np.require(array, np.complex128, ["C", "A", "W"]) for array in (channels, weights))
+    both = np.array(channels, np.complex128, order="C"), np.array(weights, np.complex128, order="C")
     arguments = (*both, link.noise_power_w, link.max_power_w, features, strongest)
     run_batch(_describe, samples, users * users * (100 + 10 * beams), arguments)
     return features, strongest

@@ -1,5 +1,6 @@
 """A margin as a rule for the gains with two numbers: the network and its controls alike."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -7,6 +8,9 @@ from functools import lru_cache
 import numpy as np
 
 from beamshare.arrays import Array, Channels
+from beamshare.compute.compiled import kernel
+from beamshare.compute.scratch import Scratch
+from beamshare.compute.threads import run_batch
 from beamshare.link.budget import Link
 from beamshare.link.gains import beam_gains, own_gains
 from beamshare.link.precoders import rzf
@@ -54,16 +58,35 @@ class Margin:
         plain = _plain(link)
         weights = rzf.weights(channels, plain)
         gains = beam_gains(channels, weights, link.noise_power_w)
-        noise = gains.shape[1] / link.max_power_w
         with np.errstate(all="ignore"):  # The channels are checked after the precoder.
             safe = self.rule(Problem(channels, gains, 0.0, plain, weights))
-            loss = _sinr(gains, noise) / _sinr(safe, noise)
-        return 10 * np.log10(np.fmin(np.fmax(loss, 1.0), _LARGEST_LOSS)) + self.headroom_db
+        samples, users, _ = gains.shape
+        both, found = (gains, safe.reshape(gains.shape)), np.empty((samples, users))
+        noise = users / link.max_power_w
+        run_batch(_add_losses, samples, users * users, (*both, noise, self.headroom_db, found))
+        return found
 
 
-def _sinr(gains: Array, noise: float) -> Array:
-    own = gains.diagonal(0, 1, 2)
-    return own / (gains.sum(axis=2) - own + noise)
+@kernel
+def _add_losses(
+    start: int,
+    stop: int,
+    scratch: Scratch,
+    gains: Array,
+    safe: Array,
+    noise: float,
+    headroom_db: float,
+    out: Array,
+) -> None:
+    for s in range(start, stop):
+        for k in range(gains.shape[1]):
+            before, after = noise, noise
+            for other in range(gains.shape[1]):
+                if other != k:
+                    before, after = before + gains[s, k, other], after + safe[s, k, other]
+            loss = gains[s, k, k] / before / (safe[s, k, k] / after)
+            loss_db = 10.0 * math.log10(min(loss, _LARGEST_LOSS)) if loss > 1.0 else 0.0
+            out[s, k] = loss_db + headroom_db
 
 
 @lru_cache(maxsize=8)

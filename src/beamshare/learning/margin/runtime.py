@@ -6,16 +6,17 @@ from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from beamshare.arrays import Array, Channels
 from beamshare.channel.scenario import EstimateErrors
+from beamshare.compute.compiled import kernel
 from beamshare.errors import ConditionsWarning, InputError
 from beamshare.learning.card import link_differences
 from beamshare.learning.margin.features import FEATURES, level, pair_features
 from beamshare.learning.margin.rules import Margin
 from beamshare.link.arguments import check_number
 from beamshare.link.budget import MAX_MARGIN_DB, Link
-from beamshare.link.gains import own_gains
 from beamshare.link.problem import Problem
 
 if TYPE_CHECKING:
@@ -90,10 +91,30 @@ class NetworkRule:
         self, channels: Channels, weights: Channels, estimated: Array, link: Link
     ) -> tuple[Array, float]:
         features, strongest = pair_features(channels, weights, link)
-        shares = self.network.session.run(["shares"], {"features": features})[0].astype(np.float64)
-        gains = estimated + strongest * shares
-        np.multiply(estimated.diagonal(0, 1, 2), shares.diagonal(0, 1, 2), out=own_gains(gains))
-        return gains, features[:, :, 0, _WEAKEST_REPORT].min()
+        shares = self.network.session.run(["shares"], {"features": features})[0]
+        gains = np.empty(estimated.shape)
+        return gains, _apply(shares.reshape(gains.shape), strongest, estimated, features, gains)
+
+
+@kernel
+def _apply(
+    shares: NDArray[np.float32],
+    strongest: Array,
+    estimated: Array,
+    features: NDArray[np.float32],
+    out: Array,
+) -> float:
+    samples, users, _ = out.shape
+    weakest = 0.0
+    for s in range(samples):
+        for k in range(users):
+            for stream in range(users):
+                out[s, k, stream] = (
+                    estimated[s, k, stream] + strongest[s, k, 0] * shares[s, k, stream]
+                )
+            out[s, k, k] = estimated[s, k, k] * shares[s, k, k]
+            weakest = min(weakest, features[s, k, 0, _WEAKEST_REPORT])
+    return weakest
 
 
 class MarginNetworkModel:
@@ -127,7 +148,9 @@ class MarginNetworkModel:
 
     def _differences(self, problem: Problem, weakest: float) -> list[str]:
         own, demand_mbps = self.conditions, problem.demand_mbps
-        demands = demand_mbps.min(), demand_mbps.max()
+        # For one sample a list is much quicker than the two reductions.
+        single = len(demand_mbps) == 1
+        demands = demand_mbps[0].tolist() if single else (demand_mbps.min(), demand_mbps.max())
         _, beams, users = problem.channels.shape
         situation = (problem.link, beams, users, *demands)
         last = self._last  # Comparing links would take as long as the network.
