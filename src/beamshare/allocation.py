@@ -241,6 +241,9 @@ def _finish(problem: Problem, solution: Solution, single: bool, check_noise: boo
 
 def _warn_of_noise(channels: Channels, link: Link, stacklevel: int) -> None:
     some = channels[:: -(-len(channels) // 16)]
+    mean_gain = np.vdot(some, some).real / (len(some) * some.shape[2] * link.noise_power_w)
+    if _USUAL_SNR[0] < mean_gain * link.max_power_w < _USUAL_SNR[1]:  # Only ZF made it look weak.
+        return
     if doubt := noise_warning(some, link.max_power_w, link.noise_power_w):
         warnings.warn(f"{doubt} (noise_power_w)", InputWarning, stacklevel=stacklevel)
 

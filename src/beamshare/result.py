@@ -51,7 +51,7 @@ def snapshot(channels: Channels) -> bytes:
     """A caller may refill its array. This keeps a small one, and some of each sample of a large."""
     if channels.size <= _LARGEST_COPY:
         return channels.tobytes()
-    return channels.reshape(-1)[:: max(1, min(channels[0].size - 1, 97))].tobytes()
+    return channels.reshape(-1)[:: max(1, min(channels[0].size - 1, 97))].copy().tobytes()
 
 
 @dataclass
