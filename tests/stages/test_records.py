@@ -21,8 +21,7 @@ def records(folder):
 
 
 @pytest.fixture
-def folder(tmp_path, monkeypatch):
-    monkeypatch.setattr(sys, "path", sys.path.copy())
+def folder(tmp_path):
     small_workspace(tmp_path, {"channel_file.path": "inputs/drops", "link.modcods": "inputs/m.csv"})
     set_params(tmp_path, {"cases.own": {"precoder": "zf", "demand_mbps": "inputs/d.csv"}})
     add_own_model(tmp_path)

@@ -1,18 +1,10 @@
-import sys
-
 import pytest
 
 from beamshare.errors import InputError
 from beamshare.training.sources import source_files, targets
 
 
-@pytest.fixture
-def folder(tmp_path, monkeypatch):
-    monkeypatch.setattr(sys, "path", sys.path.copy())
-    return tmp_path
-
-
-def test_a_networks_code_is_all_that_it_imports_from_the_project(folder):
+def test_a_networks_code_is_all_that_it_imports_from_the_project(tmp_path):
     used = {
         "nets/__init__.py": "",
         "nets/deep.py": "import torch, beamshare.link, lone\nfrom .parts import blocks\n1 / 0",
@@ -21,13 +13,13 @@ def test_a_networks_code_is_all_that_it_imports_from_the_project(folder):
         "lone.py": "import absent",
     }
     for name, text in {**used, "nets/unused.py": ""}.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(text)
-    assert source_files(folder, "nets.deep.Deep") == sorted(folder / name for name in used)
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert source_files(tmp_path, "nets.deep.Deep") == sorted(tmp_path / name for name in used)
 
 
-def test_an_installed_package_counts_whole(folder):
-    assert {"__init__.py", "loader.py"} <= {file.name for file in source_files(folder, "yaml.X")}
+def test_an_installed_package_counts_whole(tmp_path):
+    assert {"__init__.py", "loader.py"} <= {file.name for file in source_files(tmp_path, "yaml.X")}
 
 
 def test_nested_targets_are_found():
@@ -35,9 +27,9 @@ def test_nested_targets_are_found():
     assert list(targets(config)) == ["a.A", "b.B", "c.C"]
 
 
-def test_missing_or_broken_code_is_named(folder):
-    (folder / "broken.py").write_text("class Wide(\n")
+def test_missing_or_broken_code_is_named(tmp_path):
+    (tmp_path / "broken.py").write_text("class Wide(\n")
     with pytest.raises(InputError, match=r"broken\.py.*line 1"):
-        source_files(folder, "broken.Wide")
+        source_files(tmp_path, "broken.Wide")
     with pytest.raises(InputError, match=r"put nowhere\.py in"):
-        source_files(folder, "nowhere.Wide")
+        source_files(tmp_path, "nowhere.Wide")
