@@ -7,7 +7,8 @@ import pytest
 
 from beamshare.workspace.script import ENVIRONMENT
 
-os.environ.pop("MLFLOW_TRACKING_URI", None)
+for name in ("MLFLOW_TRACKING_URI", "MAKELEVEL", "MAKEFLAGS"):  # Tests run `make` as a user would.
+    os.environ.pop(name, None)
 os.environ.update(ENVIRONMENT)
 
 

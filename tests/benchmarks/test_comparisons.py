@@ -18,9 +18,9 @@ from benchmarks.timing import Row, same_rates
         (compare_jointopt, (2000, 1), 3),
         (compare_threads, (2000, 1), 2),
         (compare_optimal, (20, 1), 2),
-        (compare_feeds, (20, 1), 2),
-        (compare_modes, (2, 1), 1),
-        (compare_joint, (5, 1), 1),
+        pytest.param(compare_feeds, (20, 1), 2, marks=pytest.mark.slow),
+        pytest.param(compare_modes, (2, 1), 1, marks=pytest.mark.slow),
+        pytest.param(compare_joint, (5, 1), 1, marks=pytest.mark.slow),
         (compare_call, (200,), 4),
     ],
 )

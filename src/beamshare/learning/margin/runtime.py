@@ -152,7 +152,7 @@ class MarginNetworkModel:
         single = len(demand_mbps) == 1
         demands = demand_mbps[0].tolist() if single else (demand_mbps.min(), demand_mbps.max())
         _, beams, users = problem.channels.shape
-        situation = (problem.link, beams, users, *demands)
+        situation: tuple[Any, ...] = (problem.link, beams, users, *demands)
         last = self._last  # Comparing links would take as long as the network.
         if last[0] != situation:
             last = self._last = (situation, own.differences(*situation))
