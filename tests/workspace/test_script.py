@@ -6,6 +6,7 @@ import psutil
 import pytest
 
 from beamshare.workspace.script import stage
+from beamshare.workspace.signals import uninterrupted
 from tests.workspaces import REPOSITORY, run
 
 STAGE = """
@@ -49,6 +50,18 @@ def test_a_signal_fails_the_stage_and_ends_its_workers(name, reaction):
     worker, last_line = done.stdout.splitlines()
     assert last_line == "cleaned up"
     assert not psutil.pid_exists(int(worker))
+
+
+def test_a_signal_waits_for_a_block_that_must_not_be_cut():
+    steps = []
+    earlier = signal.signal(signal.SIGUSR1, lambda *_: steps.append("signal"))
+    try:
+        with uninterrupted():
+            signal.raise_signal(signal.SIGUSR1)
+            steps.append("write")
+    finally:
+        signal.signal(signal.SIGUSR1, earlier)
+    assert steps == ["write", "signal"]
 
 
 def test_a_signal_that_nohup_ignores_stays_ignored():

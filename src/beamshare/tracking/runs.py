@@ -5,7 +5,7 @@ import os
 import subprocess
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -23,7 +23,7 @@ from beamshare.files.datasets import file_hash
 from beamshare.tracking import store
 from beamshare.tracking.processes import has_ended, process_tag
 from beamshare.workspace.credentials import redact
-from beamshare.workspace.signals import received_signal
+from beamshare.workspace.signals import received_signal, uninterrupted
 
 EXPERIMENTS = {
     "sweeps": "Multiruns, with their trials nested under them. Metrics are on the validation rows.",
@@ -53,7 +53,9 @@ class Run:
             for step, metrics in enumerate(steps, first)
             for name, value in metrics.items()
         ]
-        self.client.log_batch(self.id, metrics=rows)
+        # An interrupt inside this write would leave SQLite locked, and the run could not be closed.
+        with uninterrupted() if self.client.tracking_uri.startswith("sqlite") else nullcontext():
+            self.client.log_batch(self.id, metrics=rows)
 
     def link_model(self, onnx_file: Path) -> None:
         """Say that this run scores the file's version, if it has one. Later metrics are its too."""

@@ -2,6 +2,7 @@
 
 import signal
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -11,6 +12,7 @@ STOPPING = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2", "SIG
 CLEAN_UP_S = 5.0
 """`timeout` and batch systems send a signal twice, so repeats are ignored for this long."""
 
+_NUMBERS = [getattr(signal, name) for name in STOPPING if hasattr(signal, name)]
 _received: list[tuple[signal.Signals, float]] = []
 
 
@@ -25,10 +27,9 @@ def failing_on_signals() -> Iterator[None]:
 
     Lightning turns an interrupt into a SystemExit, even one with status 0, which DVC would record.
     """
-    known = [getattr(signal, name) for name in STOPPING if hasattr(signal, name)]
     earlier = {
         number: signal.signal(number, _interrupt)
-        for number in known
+        for number in _NUMBERS
         if signal.getsignal(number) != signal.SIG_IGN  # As under nohup.
     }
     try:
@@ -38,6 +39,25 @@ def failing_on_signals() -> Iterator[None]:
             _exit(received)
         for number, handler in earlier.items():
             signal.signal(number, handler)
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Let a short block finish, and only then act on a signal that came during it."""
+    came: list[int] = []
+    numbers = _NUMBERS if threading.current_thread() is threading.main_thread() else ()
+    earlier = {
+        number: signal.signal(number, lambda number, _: came.append(number))
+        for number in numbers
+        if callable(signal.getsignal(number))
+    }
+    try:
+        yield
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
+        if came:
+            signal.raise_signal(came[0])
 
 
 def _interrupt(number: int, frame: object) -> None:
