@@ -13,6 +13,7 @@ from beamshare import __version__
 from beamshare.cli.flags import add_allocate, add_calibrate
 from beamshare.errors import InputError
 from beamshare.files.cells import printable
+from beamshare.workspace.script import collect_seldom
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
@@ -29,6 +30,8 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit status."""
+    if argv is None:  # The process is the command's own.
+        collect_seldom()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name must not crash a terminal.
     try:
