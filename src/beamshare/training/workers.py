@@ -16,7 +16,7 @@ from omegaconf import DictConfig
 from beamshare.errors import ServiceError, one_line
 from beamshare.tracking.processes import has_ended, is_here, process_tag
 from beamshare.workspace.script import collect_seldom
-from beamshare.workspace.signals import received_signal
+from beamshare.workspace.signals import kill_workers, received_signal
 
 OWNER_VARIABLE = "BEAMSHARE_MULTIRUN"
 """The tag of the process that runs the multirun."""
@@ -33,7 +33,7 @@ def own_workers() -> Iterator[None]:
     try:
         yield
     except BaseException as error:
-        _kill(set(psutil.Process().children(recursive=True)) - before)
+        _wait_for(kill_workers(spared=before))
         lost = isinstance(error, KeyboardInterrupt) or type(error).__name__ in _LOST
         if lost and not received_signal():
             cause = one_line(error)[:200] or "a signal"
@@ -125,13 +125,9 @@ def _stop() -> None:
     os._exit(128 + signal.SIGTERM)
 
 
-def _kill(workers: set[psutil.Process]) -> None:
-    killed = []
-    for worker in workers:
-        with suppress(psutil.Error):
-            if "resource_tracker" not in " ".join(worker.cmdline()):
-                worker.kill()
-                killed.append(process_tag(worker.pid))
+def _wait_for(workers: list[psutil.Process]) -> None:
+    """Without reaping them, which their pool does."""
+    tags = [tag for worker in workers if (tag := process_tag(worker.pid))]
     deadline = time.monotonic() + CLEAN_UP_S
-    while time.monotonic() < deadline and not all(map(has_ended, filter(None, killed))):
+    while time.monotonic() < deadline and not all(map(has_ended, tags)):
         time.sleep(0.01)

@@ -4,9 +4,12 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager, suppress
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
+
+if TYPE_CHECKING:
+    from psutil import Process
 
 STOPPING = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2", "SIGXCPU")
 CLEAN_UP_S = 5.0
@@ -60,6 +63,20 @@ def uninterrupted() -> Iterator[None]:
             signal.raise_signal(came[0])
 
 
+def kill_workers(spared: Container["Process"] = ()) -> list["Process"]:
+    """Kill this process's descendants, and return them. They may take a moment to end."""
+    import psutil
+
+    workers = []
+    for worker in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            # Python's resource trackers free the workers' semaphores, and then end by themselves.
+            if worker not in spared and "resource_tracker" not in " ".join(worker.cmdline()):
+                worker.kill()
+                workers.append(worker)
+    return workers
+
+
 def _interrupt(number: int, frame: object) -> None:
     if not _received or time.monotonic() - _received[-1][1] > CLEAN_UP_S:
         _received.append((signal.Signals(number), time.monotonic()))
@@ -69,14 +86,7 @@ def _interrupt(number: int, frame: object) -> None:
 def _exit(received: signal.Signals) -> NoReturn:
     import psutil
 
-    workers = []
-    for worker in psutil.Process().children(recursive=True):
-        with suppress(psutil.Error):
-            # Python's resource trackers free the workers' semaphores, and then end by themselves.
-            if "resource_tracker" not in " ".join(worker.cmdline()):
-                worker.kill()
-                workers.append(worker)
-    psutil.wait_procs(workers, CLEAN_UP_S)
+    psutil.wait_procs(kill_workers(), CLEAN_UP_S)
     with suppress(OSError):  # After SIGHUP there is no terminal.
         print(f"error: stopped by {received.name}; run again to go on", file=sys.stderr)
     raise SystemExit(128 + received) from None
