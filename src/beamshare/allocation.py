@@ -234,10 +234,7 @@ def _finish(problem: Problem, solution: Solution, single: bool, check_noise: boo
     )
     if problem.blocked is not None:
         warnings.warn(blocked_warning(problem.blocked), InputWarning, stacklevel=3)
-    snr = problem.gains.item(0) * link.max_power_w
-    if snr < _USUAL_SNR[0]:  # ZF often weakens a user whose channel is strong.
-        snr = abs(channels.item(0) * channels.item(0)) * link.max_power_w / link.noise_power_w
-    if check_noise and not _USUAL_SNR[0] < snr < _USUAL_SNR[1]:
+    if check_noise and not _USUAL_SNR[0] < problem.gains.item(0) * link.max_power_w < _USUAL_SNR[1]:
         _warn_of_noise(channels, link, 4)
     return result
 
@@ -245,7 +242,7 @@ def _finish(problem: Problem, solution: Solution, single: bool, check_noise: boo
 def _warn_of_noise(channels: Channels, link: Link, stacklevel: int) -> None:
     some = channels[:: -(-len(channels) // 16)]
     mean_gain = np.vdot(some, some).real / (len(some) * some.shape[2] * link.noise_power_w)
-    if _USUAL_SNR[0] < mean_gain * link.max_power_w < _USUAL_SNR[1]:
+    if _USUAL_SNR[0] < mean_gain * link.max_power_w < _USUAL_SNR[1]:  # Only ZF made it look weak.
         return
     if doubt := noise_warning(some, link.max_power_w, link.noise_power_w):
         warnings.warn(f"{doubt} (noise_power_w)", InputWarning, stacklevel=stacklevel)
