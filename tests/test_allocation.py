@@ -207,6 +207,13 @@ def test_a_forgotten_noise_is_warned_of(samples, scale, cause, recwarn):
     assert [warning.filename for warning in caught] == [__file__]
 
 
+def test_a_strong_first_entry_does_not_hide_a_forgotten_noise():
+    channels = 1e-4 * np.eye(7)
+    channels[0, :2] = 0.01
+    with pytest.warns(InputWarning, match="typical SNR is -65 dB"):
+        allocate(channels, 100, "equal", "zf")
+
+
 @pytest.mark.parametrize("method", ["equal", "jointopt", "optimal", None])
 @pytest.mark.parametrize("precoder", ["zf", "rzf", "joint"])
 def test_a_blocked_user_gets_nothing_and_the_rest_are_solved_without_it(method, precoder):
