@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import beamshare
 from beamshare import InputError, InputWarning, allocate, allocation, guard
 from beamshare.compute.threads import use_threads
+from beamshare.solvers import pieces
 from beamshare.solvers.table import SOLVERS
 from tests.solvers.cases import PRECODERS, random_problem
 
@@ -56,7 +57,7 @@ def test_noise_and_bandwidth_are_applied_once(precoder):
 def test_a_batch_solved_in_pieces_gives_the_same_bits(monkeypatch, threads, rows):
     problem = random_problem("rzf", 101)
     expected = allocate(problem.channels, problem.demand_mbps[rows])
-    monkeypatch.setattr(allocation, "_PIECE_ENTRIES", 300)
+    monkeypatch.setattr(pieces, "_PIECE_ENTRIES", 300)
     with use_threads(threads):
         actual = allocate(problem.channels, problem.demand_mbps[rows])
     for name, values in vars(expected).items():

@@ -1,7 +1,7 @@
 """What `allocate` and `guard` return, and what it delivers on the actual channel."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,6 +17,10 @@ from beamshare.link.precoders.table import PRECODERS
 from beamshare.link.rates import rates_mbps
 from beamshare.link.shannon import is_satisfied
 
+if TYPE_CHECKING:
+    from beamshare.scheduling.plan import Schedule
+
+_REPLAYED_ENTRIES = 200_000  # Of a schedule's weights, at a time.
 _LARGEST_COPY = 20_000  # Channel entries. A copy of more would slow the plain call down.
 
 
@@ -101,13 +105,13 @@ class Allocation:
 
 @dataclass
 class Outcome:
-    """What an allocation delivers. Each array has the shape of its `power_w`.
+    """What an allocation or a schedule delivers. Each array has the shape of its `rate_mbps`.
 
     Attributes:
         rate_mbps: Shannon's rate of the actual SINR. With modes, the planned mode's rate if the
-            SINR reaches its threshold, and otherwise nothing.
+            SINR reaches its threshold, and otherwise nothing. For a schedule, the mean over slots.
         satisfied: whether that rate meets the demand.
-        missed: admitted, but not satisfied.
+        missed: admitted, or satisfied in the schedule, but not satisfied.
     """
 
     rate_mbps: Array
@@ -115,31 +119,71 @@ class Outcome:
     missed: Mask
 
 
-def replay(result: Allocation, actual_channels: ArrayLike) -> Outcome:
+def replay(result: "Allocation | Schedule", actual_channels: ArrayLike) -> Outcome:
     """Send a result's weights and powers through the actual channels.
 
     Args:
-        result: from `allocate` or `guard`, planned on estimated channels.
+        result: from `allocate`, `guard` or `schedule`, planned on estimated channels.
         actual_channels: of the same shape and in the same units as the estimates.
     """
+    if hasattr(result, "_book"):  # Not by its class, which would load the scheduler for everyone.
+        return _replay_schedule(cast("Schedule", result), actual_channels)
+    result = cast(Allocation, result)
     plan, actual = plan_of(result), as_channels(actual_channels)
-    if actual.shape != result.weights.shape:
-        raise InputError(
-            f"actual_channels must have the shape of the estimates, {list(result.weights.shape)}, "
-            f"not {list(actual.shape)}"
-        )
-    link, shape, demand_mbps = plan.link, result.power_w.shape, plan.demand_mbps
-    gains = beam_gains(actual.reshape(plan.weights().shape), plan.weights(), link.noise_power_w)
-    rate = rates_mbps(gains, result.power_w.reshape(demand_mbps.shape), link.bandwidth_mhz)
-    if not (np.isfinite(rate).all() and np.isfinite(gains).all()):
-        sample = int((np.isfinite(rate).all(axis=1) & np.isfinite(gains).all(axis=(1, 2))).argmin())
-        cause = value_fault(actual.reshape(plan.weights().shape)[sample]) or "they are too strong"
-        raise SampleError(sample, f"in actual_channels, {cause}")
-    if link.staircase is not None:
-        planned = result.rate_mbps.reshape(rate.shape)
-        rate = np.where(link.staircase.round_down(rate) >= planned, planned, 0.0)
+    _check_shape(actual, result.weights.shape)
+    shape, demand_mbps = result.power_w.shape, plan.demand_mbps
+    rate = _delivered_mbps(
+        plan.link,
+        actual.reshape(plan.weights().shape),
+        plan.weights(),
+        result.power_w.reshape(demand_mbps.shape),
+        result.rate_mbps.reshape(demand_mbps.shape),
+    )
     satisfied = is_satisfied(rate, demand_mbps).reshape(shape)
     return Outcome(rate.reshape(shape), satisfied, result.admitted & ~satisfied)
+
+
+def _replay_schedule(plan: "Schedule", actual_channels: ArrayLike) -> Outcome:
+    from beamshare.scheduling.limits import as_terminals
+    from beamshare.scheduling.weights import slot_weights
+
+    actual = as_terminals("actual_channels", actual_channels)
+    _check_shape(actual, plan._period.channels.shape)
+    had, size = np.zeros(actual.shape[1]), max(1, _REPLAYED_ENTRIES // len(actual) ** 2)
+    for start in range(0, plan.slots, size):
+        slots = slice(start, stop := min(start + size, plan.slots))
+        users, weights = plan.users[slots], slot_weights(plan._period, plan._book, start, stop)
+        sent = (weights, plan.power_w[slots], plan.slot_rate_mbps[slots])
+        try:
+            rate = _delivered_mbps(plan._link, actual[:, users].swapaxes(0, 1), *sent)
+        except SampleError as fault:
+            raise InputError(fault.cause) from None
+        np.add.at(had, users, rate)  # An empty place adds nothing.
+    satisfied = is_satisfied(had / plan.slots, plan.demand_mbps)
+    return Outcome(had / plan.slots, satisfied, plan.satisfied & ~satisfied)
+
+
+def _check_shape(actual: Channels, shape: tuple[int, ...]) -> None:
+    if actual.shape != shape:
+        raise InputError(
+            f"actual_channels must have the shape of the estimates, {list(shape)}, "
+            f"not {list(actual.shape)}"
+        )
+
+
+def _delivered_mbps(
+    link: Link, actual: Channels, weights: Channels, power_w: Array, planned_mbps: Array
+) -> Array:
+    """[S, K] rates. A MODCOD whose threshold is not reached delivers nothing."""
+    gains = beam_gains(actual, weights, link.noise_power_w)
+    rate = rates_mbps(gains, power_w, link.bandwidth_mhz)
+    if not (np.isfinite(rate).all() and np.isfinite(gains).all()):
+        sample = int((np.isfinite(rate).all(axis=1) & np.isfinite(gains).all(axis=(1, 2))).argmin())
+        cause = value_fault(actual[sample]) or "they are too strong"
+        raise SampleError(sample, f"in actual_channels, {cause}")
+    if link.staircase is None:
+        return rate
+    return np.where(link.staircase.round_down(rate) >= planned_mbps, planned_mbps, 0.0)
 
 
 def plan_of(result: Allocation) -> Plan:

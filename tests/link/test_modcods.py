@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from beamshare import allocate
-from beamshare.link.budget import Link
+from beamshare import InputError, InputWarning, allocate
+from beamshare.link.budget import Link, overridden
+from beamshare.link.diagnosis import dead_feed_warning
 from beamshare.link.dvb import STANDARDS
 from beamshare.link.problem import needed_sinr
 from tests.channel.reference import FOLDER
@@ -28,6 +29,50 @@ def test_modes_that_need_more_and_carry_no_more_are_dropped():
     assert staircase.names == ("slow", "fast")
     assert_allclose(staircase.rate_mbps, [400, 1200])
     assert_allclose(staircase.sinr, [1, 10])
+
+
+@pytest.mark.parametrize(
+    ("row", "fault"),
+    [(("swapped", 4.03, 1.487), "beats"), (("dBm", 1, -87), "beats"), (("C/N0", 1, 87), "above")],
+)
+def test_no_mode_is_far_from_shannons_limit(row, fault):
+    with pytest.raises(InputError, match=f"{row[0]}.*{fault} Shannon's limit"):
+        allocate([[1.0]], 400, "equal", modcods=[*TABLE, row])
+
+
+@pytest.mark.parametrize(
+    ("link", "efficiency", "roll_off"),
+    [
+        ({"modcods": "DVB-S2"}, 4.453027, 0.20),
+        ({"modcods": "dvb-s2", "roll_off": 0.05}, 4.453027, 0.05),
+        ({"modcods": "dvb-s2x"}, 5.900855, 0.05),
+        ({"modcods": TABLE}, 3, 0.05),
+    ],
+)
+def test_the_roll_off_is_the_standards_least_unless_given(link, efficiency, roll_off):
+    rate_mbps = allocate([[1.0]], 400, "equal", **link).rate_mbps
+    assert_allclose(rate_mbps, efficiency * 500 / (1 + roll_off))
+
+
+@pytest.mark.parametrize(
+    ("trained", "given", "roll_off"),
+    [
+        ((None, 0.05), {"modcods": "dvb-s2"}, 0.20),
+        ((None, 0.05), {"modcods": "dvb-s2", "roll_off": 0.05}, 0.05),
+        (("dvb-s2x", 0.35), {"modcods": "dvb-s2"}, 0.35),
+        (("dvb-s2", 0.05), {}, 0.05),  # A model of release 0.2.
+    ],
+)
+def test_a_models_roll_off_stays_unless_it_was_the_usual_one(trained, given, roll_off):
+    link = dict(zip(("modcods", "roll_off"), trained, strict=True))
+    assert Link(**overridden(link, given)).roll_off == roll_off
+
+
+def test_a_dead_feed_is_named_where_the_precoder_ignores_it():
+    channels, link = np.eye(3, 2) + 0.1, {"max_feed_power_w": [30, 30, 0], "modcods": TABLE}
+    with pytest.warns(InputWarning, match="feed 2 .* only the precoder joint"):
+        assert not allocate(channels, 400, "equal", **link).satisfied.any()
+    assert dead_feed_warning(Link("joint", **link)) is None
 
 
 def test_a_demand_needs_the_lowest_mode_that_carries_it():

@@ -16,11 +16,11 @@ import numba
 from numba.core.imputils import impl_ret_borrowed
 from numba.extending import intrinsic
 
+from beamshare.compute.addresses import CHECKED
 from beamshare.errors import InputError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-CHECKED = bool(numba.config.BOUNDSCHECK)  # type: ignore[attr-defined]
 instruction: Callable[..., Callable[..., Any]] = intrinsic
 """Marks a function that writes LLVM's code itself."""
 

@@ -14,7 +14,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from beamshare.compute.compiled import CHECKED, instruction
+from beamshare.compute.addresses import CHECKED, entry_address, field
+from beamshare.compute.compiled import instruction
 
 LANES = 8
 Lanes: TypeAlias = Any
@@ -47,30 +48,24 @@ def _widen(builder: Any, value: Any) -> Any:
     return _shuffle(builder, first, [0] * LANES)
 
 
-def _pointer(context: Any, builder: Any, array_type: Any, array: Any, index: list[Any]) -> Any:
-    return cgutils.get_item_pointer(context, builder, array_type, array, index, boundscheck=CHECKED)
-
-
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    array_type = signature.args[0]
-    array = context.make_array(array_type)(context, builder, values[0])
+    array_type, array = signature.args[0], values[0]
     index = [values[1]] if array_type.ndim == 1 else cgutils.unpack_tuple(builder, values[1])
     if CHECKED:
         last_lane = [*index[:-1], builder.add(index[-1], index[-1].type(LANES - 1))]
-        _pointer(context, builder, array_type, array, last_lane)
-    pointer = _pointer(context, builder, array_type, array, index)
+        entry_address(context, builder, array, last_lane)
+    pointer = entry_address(context, builder, array, index)
     return builder.bitcast(pointer, _VECTOR.as_pointer())
 
 
 def _addresses(context: Any, builder: Any, signature: Any, values: Any) -> Iterator[Any]:
-    array_type = signature.args[0]
-    array = context.make_array(array_type)(context, builder, values[0])
+    array = values[0]
     first, *rest = cgutils.unpack_tuple(builder, values[1])
     last = builder.sub(values[2], first.type(1))
     for lane in range(LANES):
         row = builder.add(first, first.type(lane))
         row = builder.select(builder.icmp_signed("<", row, last), row, last)
-        yield _pointer(context, builder, array_type, array, [row, *rest])
+        yield entry_address(context, builder, array, [row, *rest])
 
 
 def _define(name: str, *operators: Any) -> None:
@@ -151,9 +146,7 @@ def prefetch(typing: Any, array: Any, offset: Any) -> Any:
     """prefetch(array, offset): start fetching the value that far into an array. It cannot fault."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address = builder.gep(
-            context.make_array(array)(context, builder, values[0]).data, [values[1]]
-        )
+        address = builder.gep(field(builder, values[0], "data"), [values[1]])
         word = ir.IntType(32)
         shape = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
         function = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")

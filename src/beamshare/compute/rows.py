@@ -11,7 +11,22 @@ from beamshare.compute.lanes import LANES, lane_sum, load, spread, store
 @inlined
 def padded(length: int) -> int:
     """The length of the shortest row that holds so many values."""
-    return (length + LANES - 1) // LANES * LANES
+    return (length + LANES - 1) & -LANES
+
+
+def wide_flag(*counts: int) -> bool | None:
+    """None if a row of one vector has room for each count and one value more.
+
+    A kernel that takes this is compiled for each case. Without loops over the vectors of a row it
+    runs up to twice as fast, and gives the same bits.
+    """
+    return True if max(counts) >= LANES else None
+
+
+@inlined
+def known_size(count: int, wide: bool | None) -> int:
+    """One of the counts that `wide_flag` was given, in a form that tells the compiler its range."""
+    return count if wide is not None else count & (LANES - 1)
 
 
 @inlined

@@ -17,10 +17,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numba import types
 from numba.core import cgutils
-from numba.np.arrayobj import populate_array
 
 from beamshare.arrays import Array
-from beamshare.compute.compiled import CHECKED, instruction
+from beamshare.compute.addresses import CHECKED, field, view
+from beamshare.compute.compiled import instruction
 from beamshare.compute.lanes import LANES
 
 Scratch: TypeAlias = Array
@@ -43,27 +43,25 @@ def take(typing: Any, scratch: Any, *shapes: Any) -> Any:
     result = types.Tuple([types.Array(types.float64, rank, "C") for rank in [*ranks, 1]])
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        space = context.make_array(scratch)(context, builder, values[0])
-        word = space.nitems.type
+        data, size = (field(builder, values[0], name) for name in ("data", "nitems"))
+        word = size.type
         arrays, used = [], word(0)
-        for kind, shape in zip(shapes, cgutils.unpack_tuple(builder, values[1]), strict=True):
-            lengths = _lengths(context, builder, kind, shape)
-            array = _view(context, builder, builder.gep(space.data, [used]), lengths)
-            arrays.append(array._getvalue())
-            used = builder.add(
-                used, builder.and_(builder.add(array.nitems, word(LANES - 1)), word(-LANES))
-            )
-        left = builder.sub(space.nitems, used)
+        for place, shape in enumerate(cgutils.unpack_tuple(builder, values[1])):
+            lengths = _lengths(context, builder, shapes[place], shape)
+            arrays.append(view(context, builder, result[place], builder.gep(data, [used]), lengths))
+            taken = builder.add(field(builder, arrays[-1], "nitems"), word(LANES - 1))
+            used = builder.add(used, builder.and_(taken, word(-LANES)))
+        left = builder.sub(size, used)
         with cgutils.if_unlikely(builder, builder.icmp_signed("<", left, word(1))):
-            last = builder.gep(space.data, [builder.sub(space.nitems, word(1))])
+            last = builder.gep(data, [builder.sub(size, word(1))])
             builder.store(context.cast(builder, builder.neg(left), types.intp, types.float64), last)
             context.call_conv.return_user_exc(builder, _ScratchFullError)
         if CHECKED:
             with cgutils.for_range(builder, used) as loop:
                 nan = context.get_constant(types.float64, math.nan)
-                builder.store(nan, builder.gep(space.data, [loop.index]))
-        rest = _view(context, builder, builder.gep(space.data, [used]), [left])
-        return context.make_tuple(builder, result, [*arrays, rest._getvalue()])
+                builder.store(nan, builder.gep(data, [loop.index]))
+        rest = view(context, builder, result[-1], builder.gep(data, [used]), [left])
+        return context.make_tuple(builder, result, [*arrays, rest])
 
     return result(scratch, types.StarArgTuple.from_types(shapes)), emit
 
@@ -73,14 +71,6 @@ def _lengths(context: Any, builder: Any, kind: Any, shape: Any) -> list[Any]:
         return [context.cast(builder, shape, kind, types.intp)]
     parts = zip(cgutils.unpack_tuple(builder, shape), kind, strict=True)
     return [context.cast(builder, length, its_kind, types.intp) for length, its_kind in parts]
-
-
-def _view(context: Any, builder: Any, data: Any, lengths: list[Any]) -> Any:
-    strides = [context.get_constant(types.intp, 8)]
-    for length in lengths[:0:-1]:
-        strides.insert(0, builder.mul(strides[0], length))
-    array = context.make_array(types.Array(types.float64, len(lengths), "C"))(context, builder)
-    return populate_array(array, data, lengths, strides, strides[-1], meminfo=None)
 
 
 def call_with_scratch(

@@ -53,11 +53,31 @@ def is_tensor(value: Any) -> bool:
     return hasattr(value, "resolve_conj")
 
 
+def as_numbers(name: str, values: Any, kinds: str) -> NDArray[Any]:
+    """Return any array or tensor as an array, if its type is of one of NumPy's `kinds`."""
+    if type(values) is not np.ndarray:
+        if isinstance(values, np.ndarray) and np.ma.is_masked(values):
+            raise InputError(f"{name} must have no masked entries")
+        try:
+            values = np.asarray(_from_tensors(values))
+        except (TypeError, ValueError, RuntimeError) as error:
+            raise InputError(
+                f"{name} must be an array of numbers, with rows of equal length"
+            ) from error
+    if values.dtype.kind not in kinds:
+        found = _KINDS.get(values.dtype.kind, f"values of type {values.dtype}")
+        raise InputError(f"{name} must hold {'' if 'c' in kinds else 'real '}numbers, not {found}")
+    return values
+
+
+_numeric = as_numbers
+
+
 def as_floats(name: str, values: ArrayLike) -> Array:
     """Return real numbers as a C-ordered, writable float64 array, copying only if need be."""
     if type(values) is np.ndarray and values.dtype is _FLOAT and values.flags.carray:
         return values
-    return _convert(_numeric(name, values, "fiu"), _FLOAT)
+    return _convert(as_numbers(name, values, "fiu"), _FLOAT)
 
 
 def as_shape(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
@@ -78,7 +98,7 @@ def as_channels(channels: ArrayLike) -> Channels:
         and (array.dtype is _COMPLEX or array.dtype is _FLOAT)
         and array.flags.carray
     ):
-        array = _numeric("channels", channels, "fiuc")
+        array = as_numbers("channels", channels, "fiuc")
         array = _convert(array, _COMPLEX if array.dtype.kind == "c" else _FLOAT)
     shape = array.shape
     if not 2 <= len(shape) <= 3 or 0 in shape:
@@ -89,8 +109,9 @@ def as_channels(channels: ArrayLike) -> Channels:
     beams, users = shape[-2], shape[-1]
     if users > beams:
         raise InputError(
-            f"channels have more users ({users}) than beams ({beams}); "
-            "rows are beams and columns are users, so they may be transposed"
+            f"channels have more users ({users}) than beams ({beams}); rows are beams and columns "
+            "are users, so they may be transposed, and if not, `beamshare.schedule` lets the "
+            "users take turns"
         )
     if beams > MAX_BEAMS or users > MAX_USERS:
         raise InputError(
@@ -152,22 +173,6 @@ def _from_tensors(values: Any) -> Any:
     if tensor.is_complex() or tensor.is_floating_point():  # NumPy lacks bfloat16, for one.
         tensor = tensor.cdouble() if tensor.is_complex() else tensor.double()
     return tensor.numpy(force=True)
-
-
-def _numeric(name: str, values: Any, kinds: str) -> NDArray[Any]:
-    if type(values) is not np.ndarray:
-        if isinstance(values, np.ndarray) and np.ma.is_masked(values):
-            raise InputError(f"{name} must have no masked entries")
-        try:
-            values = np.asarray(_from_tensors(values))
-        except (TypeError, ValueError, RuntimeError) as error:
-            raise InputError(
-                f"{name} must be an array of numbers, with rows of equal length"
-            ) from error
-    if values.dtype.kind not in kinds:
-        found = _KINDS.get(values.dtype.kind, f"values of type {values.dtype}")
-        raise InputError(f"{name} must hold {'' if 'c' in kinds else 'real '}numbers, not {found}")
-    return values
 
 
 def _convert(array: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:

@@ -1,6 +1,7 @@
 """The link's settings: precoder, power limits, bandwidth, noise, modes and margin."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from beamshare.arrays import Array
 from beamshare.errors import InputError
 from beamshare.link.arguments import check_number, check_numbers, show
+from beamshare.link.dvb import usual_roll_off
 from beamshare.link.modcods import Modcods, Staircase, check_modcods, make_staircase
 from beamshare.link.precoders.table import PRECODERS
 
@@ -25,6 +27,7 @@ class Link:
         noise_power_w: 1 means channels that are divided by the noise amplitude.
         max_feed_power_w: one limit for every feed, or one for each; None for no limit.
         modcods: None for Shannon's rates.
+        roll_off: None is replaced by 0.20 for dvb-s2, and by 0.05 for other modes.
         margin_db: one for every user, or one for each.
     """
 
@@ -34,7 +37,7 @@ class Link:
     noise_power_w: float = 1.0
     max_feed_power_w: float | tuple[float, ...] | None = None
     modcods: Modcods | None = None
-    roll_off: float = 0.05
+    roll_off: float | None = None
     margin_db: float | tuple[float, ...] = 0.0
 
     def __post_init__(self) -> None:
@@ -50,7 +53,8 @@ class Link:
             values["max_feed_power_w"] = limits
         if self.modcods is not None:
             values["modcods"] = check_modcods(self.modcods)
-        values["roll_off"] = check_number("roll_off", self.roll_off, 0, 1)
+        roll_off = usual_roll_off(self.modcods) if self.roll_off is None else self.roll_off
+        values["roll_off"] = check_number("roll_off", roll_off, 0, 1)
         margins = check_numbers("margin_db", self.margin_db, -MAX_MARGIN_DB, MAX_MARGIN_DB)
         values["margin_db"] = margins
 
@@ -70,6 +74,12 @@ class Link:
     def margins_db(self, users: int) -> Array:
         """[K] each user's margin."""
         return _one_each("margin_db", self.margin_db, users, "user")
+
+
+def overridden(link: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """Change some of a link's values. A roll-off that is the usual one follows the modes."""
+    usual = link["roll_off"] == usual_roll_off(link["modcods"])
+    return {**link, **({"roll_off": None} if usual else {}), **given}
 
 
 def default_power_w(users: int) -> float:

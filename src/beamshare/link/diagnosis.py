@@ -6,6 +6,7 @@ import numpy as np
 
 from beamshare.arrays import Channels, Mask
 from beamshare.link.arguments import name_user
+from beamshare.link.budget import Link
 
 PLAUSIBLE_SNR_DB = (-30.0, 70.0)
 
@@ -37,6 +38,17 @@ def blocked_warning(blocked: Mask) -> str:
     who = "1 user has" if count == 1 else f"{count:,} users have"
     first = f"{'' if count == 1 else 'the first is '}{name_user(int(user))} of sample {sample}"
     return f"{who} an all-zero channel, and so no power and no rate: {first}"
+
+
+def dead_feed_warning(link: Link) -> str | None:
+    """Warn if a feed may send nothing, and the weights are chosen without regard to that."""
+    limits_w = link.max_feed_power_w
+    if link.precoder == "joint" or not isinstance(limits_w, tuple) or all(limits_w):
+        return None
+    return (
+        f"feed {limits_w.index(0)} (counting from 0) is limited to 0 W, so {link.precoder.upper()} "
+        "serves nobody whose weights use it; only the precoder joint works round a dead feed"
+    )
 
 
 def value_fault(channel: Channels) -> str:
@@ -77,4 +89,22 @@ def level_warning(estimates: Channels, actual: Channels) -> str | None:
     return (
         f"the actual channels are {abs(apart_db):.0f} dB {'above' if apart_db > 0 else 'below'} "
         "the estimates; both must be in the same units"
+    )
+
+
+def conjugate_warning(estimates: Channels, actual: Channels) -> str | None:
+    """Warn if [S, N, K] estimates are far nearer the conjugate of the actual channels."""
+    step = -(-len(actual) // 500)
+    known, true = estimates[::step], actual[::step]
+    with np.errstate(all="ignore"):
+        sizes = np.linalg.norm(known, axis=1) * np.linalg.norm(true, axis=1)
+        as_given, conjugated = (  # How much of the users' power their estimates do not explain.
+            np.nansum(1 - np.abs(np.sum(known * other, axis=1) / sizes) ** 2) / sizes.size
+            for other in (true.conj(), true)
+        )
+    if not as_given > max(2 * conjugated, 1e-6):
+        return None
+    return (
+        "the conjugate of the actual channels fits the estimates far better than they do: one may "
+        "be H of y = Hx and the other of y = Hᴴx, so conjugate one of the two"
     )

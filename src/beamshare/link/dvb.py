@@ -76,3 +76,8 @@ _S2X = (
     ("256APSK 3/4", 5.900855, 19.57),
 )
 STANDARDS = {"dvb-s2": _S2, "dvb-s2x": _S2 + _S2X}
+
+
+def usual_roll_off(modcods: object) -> float:
+    """The least that the standard allows. Those below 0.20 came with DVB-S2X."""
+    return 0.20 if modcods == "dvb-s2" else 0.05

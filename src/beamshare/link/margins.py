@@ -1,31 +1,12 @@
 """Margins: from the gains of an estimated channel to gains that are safe to plan on."""
 
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any
 
 import numpy as np
 
-from beamshare.arrays import Array, Channels
+from beamshare.arrays import Array
 from beamshare.errors import InputError, SampleError
 from beamshare.link.arguments import as_shape, show
-
-if TYPE_CHECKING:
-    from beamshare.link.budget import Link
-    from beamshare.link.problem import Problem
-
-
-class MarginModel(Protocol):
-    """What `allocate` takes as its `margin_model`."""
-
-    def headrooms_db(self, channels: Channels, link: "Link") -> float | Array:
-        """How far above each demand [S, K] a precoder that follows them designs its weights.
-
-        The channels have not been checked yet, and may hold anything.
-        """
-        ...
-
-    def safe_gains(self, problem: "Problem") -> Array:
-        """Return [S, K, K] gains, from the problem's estimated channels, weights and gains."""
-        ...
 
 
 def check_margins(margins_db: Array, model: Any) -> None:
@@ -39,11 +20,10 @@ def check_margins(margins_db: Array, model: Any) -> None:
         raise InputError(f"margin_model must be a margin model from load_model, not {given}")
 
 
-def safe_gains(problem: "Problem", margins_db: Array, model: MarginModel | None) -> Array:
-    """The model's gains, or the problem's, with each G[k, k] divided by 10^(margin / 10)."""
-    gains = problem.gains
-    if model is not None:
-        gains = as_shape("the margin model's gains", model.safe_gains(problem), gains.shape)
+def safe_gains(gains: Array, margins_db: Array, modelled: Array | None) -> Array:
+    """A margin model's gains, or else `gains`, with each G[k, k] divided by 10^(margin / 10)."""
+    if modelled is not None:
+        gains = as_shape("the margin model's gains", modelled, gains.shape)
         if not (gains.min() >= 0 and gains.max() < np.inf):
             sound = (np.isfinite(gains) & (gains >= 0)).all(axis=(1, 2))
             raise SampleError(int(sound.argmin()), "the margin model gives no finite gains")

@@ -18,6 +18,8 @@ Modcods: TypeAlias = str | tuple[tuple[str, float, float], ...]
 """A standard's name, or rows of name, efficiency in bit a symbol, and Es/N0 in dB."""
 
 MAX_MODES = 1024
+_GAP_DB = (-0.25, 20.0)
+"""From Shannon's limit to a threshold. Rounding may put an ideal mode just below the limit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,12 +68,31 @@ def check_modcods(modcods: Any) -> Modcods:
     return rows
 
 
+def shannon_gap_db(efficiency: float, es_n0_db: float) -> float:
+    """How far a threshold lies above Shannon's limit, Es/N0 = 2^efficiency − 1."""
+    return es_n0_db - 10 * math.log10(math.expm1(efficiency * math.log(2)))
+
+
+def shannon_fault(efficiency: float, es_n0_db: float) -> str | None:
+    """Say why no modem has such a mode, if none has."""
+    gap_db = shannon_gap_db(efficiency, es_n0_db)
+    if _GAP_DB[0] <= gap_db <= _GAP_DB[1]:
+        return None
+    fault = "beats Shannon's limit by" if gap_db < 0 else "lies above Shannon's limit by"
+    return (
+        f"{fault} {abs(gap_db):.1f} dB, with {efficiency:.4g} bits a symbol at an Es/N0 of "
+        f"{es_n0_db:.4g} dB"
+    )
+
+
 @lru_cache(maxsize=16)
 def make_staircase(modcods: Modcods, bandwidth_mhz: float, roll_off: float) -> Staircase:
     """Leave out each mode that carries no more than one that needs no more."""
     kept: list[tuple[str, float, float]] = []
     rows = STANDARDS[modcods] if isinstance(modcods, str) else modcods
     for row in sorted(rows, key=lambda row: (row[2], -row[1])):
+        if fault := shannon_fault(*row[1:]):  # Not in `Link`, so that any stored model opens.
+            raise InputError(f"modcods: {show(row[0])} {fault}; rows are (name, efficiency, Es/N0)")
         if not kept or row[1] > kept[-1][1]:
             kept.append(row)
     names, efficiency, es_n0_db = zip(*kept, strict=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,7 @@ from beamshare.link.budget import Link
 from beamshare.link.diagnosis import blocked_users, precoding_fault, value_fault
 from beamshare.link.feeds import feed_shares
 from beamshare.link.gains import beam_gains, floor_own_gains, unusable_samples
-from beamshare.link.margins import MarginModel, check_margins, safe_gains
+from beamshare.link.margins import check_margins, safe_gains
 from beamshare.link.precoders.table import PRECODERS
 from beamshare.link.shannon import shannon_mbps, target_sinr
 
@@ -35,6 +35,8 @@ class Problem:
         link: the settings that the gains were computed with.
         known_weights: `weights`, if the gains or the feeds needed them.
         blocked: [S, K] the users whose channel is all zero; None if there are none.
+        chosen: [S, K] the users whose demands the weights were made to meet; None if the
+            precoder does not follow demands.
         shannon_demand_mbps: [S, K] the Shannon rate of the SINR that each demand needs. A solver
             that meets these meets the demands, with modes or without.
         feed_limits_w: [N], or None without a limit.
@@ -47,6 +49,7 @@ class Problem:
     link: Link
     known_weights: Channels | None = None
     blocked: Mask | None = None
+    chosen: Mask | None = None
 
     def __init__(
         self,
@@ -56,6 +59,7 @@ class Problem:
         link: Link,
         known_weights: Channels | None = None,
         blocked: Mask | None = None,
+        chosen: Mask | None = None,
     ):
         # Kernels do not check their indices, so no Problem may exist with shapes that disagree.
         samples, beams, users = channels.shape
@@ -68,6 +72,8 @@ class Problem:
             if known_weights.shape != channels.shape:
                 raise InputError(f"weights must have the channels' shape {list(channels.shape)}")
             fields["known_weights"] = fields["weights"] = np.ascontiguousarray(known_weights)
+        if chosen is not None:
+            fields["chosen"] = np.array(np.broadcast_to(chosen, demand.shape), np.bool_, order="C")
         if link.modcods is not None:
             sinr = needed_sinr(demand, link)
             fields["shannon_demand_mbps"] = shannon_mbps(sinr, link.bandwidth_mhz)
@@ -97,7 +103,8 @@ class Problem:
         channels, weights = (
             _columns(whole, rows, users) for whole in (self.channels, self.weights)
         )
-        return Problem(channels, gains, demand, self.link, weights)
+        chosen = None if self.chosen is None else self.chosen[np.ix_(rows, users)]
+        return Problem(channels, gains, demand, self.link, weights, chosen=chosen)
 
 
 def needed_sinr(demand_mbps: Array, link: Link) -> Array:
@@ -105,6 +112,21 @@ def needed_sinr(demand_mbps: Array, link: Link) -> Array:
     if link.staircase is None:
         return target_sinr(demand_mbps, link.bandwidth_mhz)
     return np.minimum(link.staircase.needed_sinr(demand_mbps), _UNREACHABLE)
+
+
+class MarginModel(Protocol):
+    """What `allocate` takes as its `margin_model`."""
+
+    def headrooms_db(self, channels: Channels, link: Link) -> float | Array:
+        """How far above each demand [S, K] a precoder that follows them designs its weights.
+
+        The channels have not been checked yet, and may hold anything.
+        """
+        ...
+
+    def safe_gains(self, problem: Problem) -> Array:
+        """Return [S, K, K] gains, from the problem's estimated channels, weights and gains."""
+        ...
 
 
 def make_problem(
@@ -139,7 +161,8 @@ def precode(
 
 def with_margin(problem: Problem, margin_db: ArrayLike, model: MarginModel | None) -> Problem:
     """A problem that had no margin, with safe gains. Its weights stay as they are."""
-    gains = safe_gains(problem, np.full(problem.gains.shape[1], margin_db), model)
+    modelled = None if model is None else np.asarray(model.safe_gains(problem))
+    gains = safe_gains(problem.gains, np.full(problem.gains.shape[1], margin_db), modelled)
     floor_own_gains(gains, problem.link.max_power_w)
     safe = copy(problem)
     safe.__dict__["gains"] = gains
@@ -179,11 +202,11 @@ def _from_weights(
         if margin_model is not None:
             headroom_db = headroom_db + margin_model.headrooms_db(batch, link)
         target = np.minimum(needed_sinr(demand, link) * 10 ** (headroom_db / 10), _UNREACHABLE)
-        weights = precoder.code.weights(batch, target, link)
+        weights, chosen = precoder.code.design(batch, target, link)
     else:
-        weights = precoder.code.weights(batch, link)
+        weights, chosen = precoder.code.weights(batch, link), None
     gains = beam_gains(batch, weights, link.noise_power_w)
-    problem = Problem(batch, gains, demand, link, weights)
+    problem = Problem(batch, gains, demand, link, weights, chosen=chosen)
     limits_w = problem.feed_limits_w
     if limits_w is not None and not limits_w.all() and batch.any(axis=1).all():
         floor_own_gains(gains, link.max_power_w)  # For a user who hears only failed feeds.
@@ -194,7 +217,7 @@ def _precode_unblocked(whole: Problem, blocked: Mask, margin_model: MarginModel 
     """Precode each sample as if its blocked users were not there."""
     link, batch = whole.link, check_channels(whole.channels)
     gains, weights = np.zeros_like(whole.gains), np.zeros(batch.shape, np.complex128)
-    weights[:, 0] = blocked
+    weights[:, 0], chosen = blocked, None if whole.chosen is None else np.zeros_like(blocked)
     margins_db, beams = link.margins_db(batch.shape[2]), np.arange(batch.shape[1])
     for rows, users in unblocked_parts(blocked):
         channels, demand = _columns(batch, rows, users), whole.demand_mbps[np.ix_(rows, users)]
@@ -208,8 +231,10 @@ def _precode_unblocked(whole: Problem, blocked: Mask, margin_model: MarginModel 
             ) from None
         gains[np.ix_(rows, users, users)] = part.gains
         weights[np.ix_(rows, beams, users)] = part.weights
+        if chosen is not None:
+            chosen[np.ix_(rows, users)] = part.chosen
     floor_own_gains(gains, link.max_power_w)
-    return Problem(batch, gains, whole.demand_mbps, link, weights, blocked)
+    return Problem(batch, gains, whole.demand_mbps, link, weights, blocked, chosen)
 
 
 def _columns(matrices: Channels, rows: Indices, users: Indices) -> Channels:

@@ -10,7 +10,7 @@ from beamshare.compute.scratch import Scratch, take
 from beamshare.compute.threads import run_batch
 from beamshare.link.problem import Problem
 from beamshare.link.shannon import target_sinr
-from beamshare.solvers.core.batch import Batch
+from beamshare.solvers.core.batch import NO_CHOICE, Batch
 from beamshare.solvers.core.sample import new_sample, read_sample
 from beamshare.solvers.core.tableau import admit_everyone, tableau_shape
 
@@ -25,7 +25,8 @@ def min_power_w(problem: Problem) -> Array:
     demand = problem.shannon_demand_mbps
     power_w = np.empty(demand.shape)
     unlimited = (problem.gains, demand, _UNLIMITED_W, problem.link.bandwidth_mhz, None, None)
-    run_batch(_min_power, len(demand), 50 + demand.shape[1] ** 3 // 2, (*unlimited, power_w))
+    arguments = (*unlimited, NO_CHOICE, power_w)
+    run_batch(_min_power, len(demand), 50 + demand.shape[1] ** 3 // 2, arguments)
     return power_w
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from beamshare.arrays import Array, Mask
 from beamshare.compute.compiled import inlined, kernel
-from beamshare.compute.rows import assign, fill, read_row
+from beamshare.compute.rows import assign, dot, fill, read_row, total
 from beamshare.compute.scratch import Scratch, take
 from beamshare.link.problem import Problem
 from beamshare.solvers.baselines import solve_equal, solve_sumopt
@@ -53,16 +53,21 @@ def _outdo_rivals(
 
     They are cheap, and can win where a search was cut short or a climb ended on a lower peak.
     `rivals_w` is [methods, S, K], from the solvers that this does not run; equal power is first.
+    `members` holds at first the set of the first climb.
     """
-    rival, served, nobody, scratch = take(scratch, sample.width, sample.width, sample.width)
+    row = sample.width
+    rival, served, nobody, first, scratch = take(scratch, row, row, row, row)
     tableau, trace, scratch = take(scratch, tableau_shape(sample), trace_shape(sample))
     fill(nobody, 0.0)
+    assign(first, 1.0, members)
     count, nats = assess(sample, power, members, scratch)
     for method in range(_GUARDED, len(rivals_w)):
         if method in (_GREEDY, _GENERAL) and count == sample.users:
             continue  # They would repeat the first climb.
         if method == _GREEDY:
-            admit_cheapest(sample, served, tableau, scratch)
+            size = admit_cheapest(sample, served, tableau, scratch)
+            if dot(served, first) == size == total(first):
+                continue  # So would this.
             maximise_rate(sample, served, tableau, nobody, False, rival, scratch)
         elif method == _GENERAL:
             algorithm_1(sample, rival, served, trace, scratch)

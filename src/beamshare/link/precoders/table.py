@@ -14,8 +14,9 @@ class Precoder:
     """A module that maps [S, N, K] channels to weights, and gives NaN where it cannot.
 
     Its `weights(channels, link)` returns [S, N, K] complex, unit-norm columns w; one that
-    `follows_demands` has `weights(channels, target_sinr, link)`. As a shortcut it may also have
-    `gains(channels, link)`, which returns the gains alone, and `any_unusable` of them.
+    `follows_demands` has `design(channels, target_sinr, link)`, which also returns the [S, K] users
+    whom they serve. As a shortcut it may also have `gains(channels, link)`, which returns the gains
+    alone, and `any_unusable` of them.
     """
 
     module: str

@@ -19,6 +19,7 @@ SLACK = 1.0 + TOLERANCE / 10
 _SMALLEST_TARGET = 1e-100  # Keeps the power for a tiny demand clear of underflow.
 _EPSILON = 2.0**-52
 _FLAG = np.dtype(np.bool_)
+NO_CHOICE = np.empty((0, 0), _FLAG)
 
 _target_sinr = inlined(target_sinr)
 
@@ -26,7 +27,7 @@ _target_sinr = inlined(target_sinr)
 class Batch(NamedTuple):
     """A problem, and the range of its samples that one call of a kernel handles.
 
-    The last two fields are None without feed limits. Code for feeds is then not compiled.
+    The feeds' fields are None without feed limits. Code for feeds is then not compiled.
     """
 
     start: int
@@ -37,6 +38,7 @@ class Batch(NamedTuple):
     bandwidth_mhz: float
     feed_shares: Any  # [S, N, K]
     feed_limits_w: Any  # [N]
+    chosen: Mask  # [S, K], or with no samples if the precoder chose nobody
 
 
 class Results(NamedTuple):
@@ -56,6 +58,7 @@ def batch_fields(problem: Problem, feeds: bool = True) -> tuple[Any, ...]:
         link.bandwidth_mhz,
         problem.feed_shares if feeds else None,
         problem.feed_limits_w if feeds else None,
+        NO_CHOICE if problem.chosen is None else problem.chosen,
     )
 
 

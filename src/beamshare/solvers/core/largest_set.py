@@ -2,7 +2,7 @@
 
 from beamshare.arrays import Array
 from beamshare.compute.compiled import inlined, routine
-from beamshare.compute.rows import assign
+from beamshare.compute.rows import assign, total
 from beamshare.compute.scratch import Scratch, take
 from beamshare.solvers.core.branch_and_bound import new_tree, next_set, start_search
 from beamshare.solvers.core.sample import Sample
@@ -38,7 +38,7 @@ def _exchange(sample: Sample, steps: int, members: Array, scratch: Scratch) -> t
     users, row = sample.users, sample.width
     current, priority, trial, tableau, scratch = take(scratch, row, row, row, tableau_shape(sample))
     size = admit_cheapest(sample, members, tableau, scratch)
-    spare, improved = spare_w(sample, tableau), True
+    spare, improved = spare_w(sample, tableau), size != total(sample.chosen)
     while improved and size < users and size * users <= steps:
         steps -= size * users
         assign(current, 1.0, members)

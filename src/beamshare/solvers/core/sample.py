@@ -26,6 +26,7 @@ class Sample(NamedTuple):
     own: Array  # G[k, k]
     leak: Array  # [K] rows; leak[l, k] = G[k, l], and zero for k = l
     target: Array  # α
+    chosen: Array  # the set that the weights were made for, which may be empty
     budget_w: float
     users: int
     width: int  # of a row of users
@@ -38,14 +39,16 @@ def new_sample(batch: Batch, scratch: Scratch) -> tuple[Sample, Scratch]:
     """Return an empty sample, and the rest of the scratch space."""
     users, limits = batch.gains.shape[1], batch.feed_limits_w
     width, feed_width = padded(users + 1), padded(len(if_none(limits, (), limits)))
-    own, leak, target, scratch = take(scratch, width, (users, width), width)
+    own, leak, target, chosen, scratch = take(scratch, width, (users, width), width, width)
     shares, limit_w, scratch = take(scratch, (users, feed_width), feed_width)
     fill(own, 1.0)
     fill(target, 0.0)
+    fill(chosen, 0.0)
     for k in range(users):
         fill(leak[k], 0.0)
     feeds = if_none(limits, None, Feeds(shares, limit_w))
-    return Sample(own, leak, target, batch.budget_w, users, width, feed_width, feeds), scratch
+    sample = Sample(own, leak, target, chosen, batch.budget_w, users, width, feed_width, feeds)
+    return sample, scratch
 
 
 @inlined
@@ -56,6 +59,7 @@ def read_sample(sample: Sample, batch: Batch, s: int) -> None:
         for other in range(sample.users):
             sample.leak[other, k] = gains[k, other]
         sample.own[k], sample.leak[k, k] = gains[k, k], 0.0
+        sample.chosen[k] = len(batch.chosen) > 0 and batch.chosen[s, k]
         if k > 0 and demand_mbps[k] == demand_mbps[k - 1]:
             sample.target[k] = sample.target[k - 1]
         else:

@@ -20,7 +20,7 @@ import math
 from beamshare.arrays import Array
 from beamshare.compute.compiled import inlined, routine
 from beamshare.compute.lanes import LANES, if_greater, lane_sum, load, spread, store
-from beamshare.compute.rows import add, assign, fill
+from beamshare.compute.rows import add, assign, dot, fill, total
 from beamshare.compute.scratch import Scratch, take
 from beamshare.solvers.core.batch import SLACK
 from beamshare.solvers.core.feeds import Feeds
@@ -146,9 +146,17 @@ def admit_in_turn(sample: Sample, priority: Array, members: Array, tableau: Arra
     return sample.users
 
 
-@inlined
+@routine
 def admit_cheapest(sample: Sample, members: Array, tableau: Array, scratch: Scratch) -> int:
-    """Admit, again and again, the user that raises Σ p_min least. Returns the count."""
+    """Admit, again and again, the user that raises Σ p_min least. Returns the count.
+
+    The users for whom the weights were made go first, if they all fit: one cheap user from outside
+    that set can shut out several.
+    """
+    if total(sample.chosen) > 0.0:
+        count = admit_in_turn(sample, sample.chosen, members, tableau)
+        if dot(members, sample.chosen) == total(sample.chosen):
+            return count
     priority, scratch = take(scratch, sample.width)
     fill(priority, 0.0)
     return admit_in_turn(sample, priority, members, tableau)

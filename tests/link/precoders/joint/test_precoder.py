@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 from beamshare import allocate
 from beamshare.compute.threads import use_threads
 from beamshare.link.budget import Link
-from beamshare.link.precoders.joint.precoder import weights
+from beamshare.link.precoders.joint.precoder import design
 from tests.solvers.cases import gaussian, harsh_problem, scenario_channels
 
 BUDGET_W = Link.max_power_w
@@ -20,7 +20,7 @@ REAL_FILE = Path(__file__).parents[5] / "shared" / "real" / "67_users_67_beams.m
 def joint(channels, target, limits_w=None, budget_w=1.0, noise_w=1.0):
     limits_w = None if limits_w is None else tuple(limits_w)
     link = Link("joint", budget_w, noise_power_w=noise_w, max_feed_power_w=limits_w)
-    return weights(channels, np.broadcast_to(target, channels[:, 0].shape), link)
+    return design(channels, np.broadcast_to(target, channels[:, 0].shape), link)[0]
 
 
 def gains(channels, vectors):
@@ -93,6 +93,18 @@ def test_it_satisfies_no_fewer_than_rzf_and_carries_more(demand_mbps):
     assert own.rate_mbps.mean() >= rzf.rate_mbps.mean()
 
 
+@pytest.mark.filterwarnings("ignore:.*all-zero channel")
+@pytest.mark.parametrize("blocked", [0, 1])
+def test_greedy_serves_as_many_as_optimal_on_weights_that_were_made_for_a_set(blocked):
+    channels = scenario_channels(2000).copy()
+    channels[:, :, :blocked] = 0
+    greedy, optimal = (
+        allocate(channels, 800, method, precoder="joint", **EQUAL_FEEDS).satisfied.sum(axis=1)
+        for method in ("greedy", "optimal")
+    )
+    np.testing.assert_array_equal(greedy, optimal)
+
+
 @pytest.mark.parametrize(("amplitude", "demand_mbps"), [(1, 250), (0.1, 5)])
 def test_the_sum_rate_is_near_that_of_slsqp_over_all_weights(amplitude, demand_mbps):
     channels = amplitude * np.abs(scenario_channels(8))[:, :4, :4]
@@ -123,20 +135,23 @@ def test_the_sum_rate_is_near_that_of_slsqp_over_all_weights(amplitude, demand_m
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("snr", [1e-30, 0.01, 10, 1e6, 1e14])
-def test_it_serves_all_whom_rzf_only_just_serves(kind, snr):
+@pytest.mark.parametrize(("users", "part"), [(4, np.asarray), (9, np.real)])
+def test_it_serves_all_whom_rzf_only_just_serves(kind, snr, users, part):
     """Users of unequal strength, two of them nearly alike, who ask for what RZF gives them."""
     rng = np.random.default_rng(2)
-    limits_w = draw_limits(rng, kind, 6)
-    channels = snr**0.5 * gaussian(rng, 100, 6, 4) * 10 ** rng.uniform(-1, 1, (100, 1, 4))
+    limits_w = draw_limits(rng, kind, users + 2)
+    channels = snr**0.5 * part(gaussian(rng, 100, users + 2, users))
+    channels *= 10 ** rng.uniform(-1, 1, (100, 1, users))
     channels[:, :, 0] = channels[:, :, 1] + channels[:, :, 0] * 10 ** rng.uniform(-3, 0, (100, 1))
     live = channels * (limits_w > 0)[:, None]
-    rzf = live @ np.linalg.inv(live.conj().swapaxes(1, 2) @ live + 4 * np.eye(4))
-    rzf *= rng.uniform(0.1, 1, (100, 1, 4)) / np.linalg.norm(rzf, axis=1, keepdims=True)
+    rzf = live @ np.linalg.inv(live.conj().swapaxes(1, 2) @ live + users * np.eye(users))
+    rzf *= rng.uniform(0.1, 1, (100, 1, users)) / np.linalg.norm(rzf, axis=1, keepdims=True)
     feeds_w = (np.abs(rzf) ** 2).sum(axis=2)
     load = np.maximum(feeds_w.sum(axis=1), (feeds_w / (limits_w + 1e-300)).max(axis=1))
     heard = gains(channels, rzf) / load[:, None, None]
-    target = 0.999 * np.einsum("skk->sk", heard) / (1 + (heard * (1 - np.eye(4))).sum(axis=2))
-    assert np.all(most_served(channels, joint(channels, target, limits_w), target, limits_w) == 4)
+    target = 0.999 * np.einsum("skk->sk", heard) / (1 + (heard * (1 - np.eye(users))).sum(axis=2))
+    served = most_served(channels, joint(channels, target, limits_w), target, limits_w)
+    assert np.all(served == users)
 
 
 @pytest.mark.parametrize(("beams", "users"), [(1, 1), (3, 1), (7, 7), (8, 8), (20, 17)])

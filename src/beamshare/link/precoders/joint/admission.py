@@ -1,7 +1,7 @@
 """The largest set of users that any weights serve and, of those, a cheap one.
 
 The cheapest set leaves the most power for the sum rate. Dropping the dearest users gives a first
-set, exchanges improve it, and trying every larger set then makes the count exact.
+set, and exchanges improve it. With few users, trying every larger set then makes the count exact.
 """
 
 from typing import NamedTuple
@@ -9,15 +9,18 @@ from typing import NamedTuple
 from beamshare.arrays import Array, Indices
 from beamshare.compute.compiled import inlined, routine
 from beamshare.compute.indices import list_members
+from beamshare.compute.lanes import LANES, load, store
 from beamshare.compute.rows import assign, dot, fill, total
 from beamshare.compute.scratch import Scratch, take
 from beamshare.link.precoders.joint.channel import TIE, Channel
-from beamshare.link.precoders.joint.duality import Beams
+from beamshare.link.precoders.joint.duality import Beams, start_point
 from beamshare.link.precoders.joint.feasibility import serve
 
-_MOST_SETS = 1000  # Of one size, to try them all: always so for up to 12 users.
+_FEW_USERS = 12  # They have at most 924 sets of one size.
+_MOST_WHO_RETURN = 24  # See `_exchange`.
 _CHEAPER = 0.99
-_DROPPED_ONE_IN = 32
+_DROPPED_ONE_IN = 64
+_FOCUS = 0.25  # A newcomer's test starts with this much more uplink power and price on it.
 _COST, _STEPS_LEFT = range(2)
 
 
@@ -45,7 +48,8 @@ def choose_users(channel: Channel, beams: Beams, search: Search, scratch: Scratc
             trial[_dearest(trial, beams.uplink)] = 0.0
     search.progress[_STEPS_LEFT] = search.steps
     _exchange(channel, beams, search, candidates, trial, scratch)
-    _try_larger_sets(channel, beams, search, candidates, trial, scratch)
+    if _is_exact(channel):
+        _try_larger_sets(channel, beams, search, candidates, trial, scratch)
 
 
 @routine
@@ -57,21 +61,39 @@ def _exchange(
     trial: Array,
     scratch: Scratch,
 ) -> None:
-    """Add each other user in turn, or put it in place of the member that it makes dearest."""
-    turn, last_turn = 0, len(candidates)
+    """Add each other user in turn, or put it in place of the member that it makes dearest.
+
+    With few users, everyone has another turn after an exchange. With many that gains too little.
+    """
+    members, turn, last_turn, last_leaver = search.members, 0, len(candidates), -1
     while turn < last_turn and search.progress[_STEPS_LEFT] > 0.0:
         newcomer = candidates[turn % len(candidates)]
         turn += 1
-        if search.members[newcomer] > 0.0:
+        if members[newcomer] > 0.0 or newcomer == last_leaver:
             continue
-        assign(trial, 1.0, search.members)
+        assign(trial, 1.0, members)
         trial[newcomer] = 1.0
-        better = _try(channel, beams, search, trial, scratch)
-        if not better and total(search.members) > 0.0:
-            trial[_dearest(search.members, beams.uplink)] = 0.0
-            better = _try(channel, beams, search, trial, scratch)
-        if better:
-            last_turn = turn + len(candidates)
+        return_to_point(search, beams)
+        _focus(channel, beams, newcomer)
+        if _try(channel, beams, search, trial, scratch) or total(members) == 0.0:
+            continue
+        leaver = _dearest(members, beams.uplink)
+        trial[leaver] = 0.0
+        if _try(channel, beams, search, trial, scratch):
+            last_leaver = leaver
+            if len(candidates) <= _MOST_WHO_RETURN:
+                last_turn = turn + len(candidates)
+
+
+@inlined
+def _focus(channel: Channel, beams: Beams, k: int) -> None:
+    """Raise a user's uplink power and its feeds' prices: what keeps it out is likely near it."""
+    re, im, prices = channel.rows[k, 0], channel.rows[k, 1], beams.prices
+    beams.uplink[k] = _FOCUS
+    scale = _FOCUS / (dot(re, re) + dot(im, im))
+    for at in range(0, len(prices), LANES):
+        heard = load(re, at) * load(re, at) + load(im, at) * load(im, at)
+        store(prices, at, load(prices, at) + scale * heard * load(channel.priced, at))
 
 
 @routine
@@ -83,13 +105,14 @@ def _try_larger_sets(
     trial: Array,
     scratch: Scratch,
 ) -> None:
-    """Try every set with one user more, if they are few, until a size has none that is served."""
+    """Try every set with one user more, until a size has none that is served."""
     size = exchanged = int(total(search.members))
-    while size < len(candidates) and _count_sets(len(candidates), size + 1) <= _MOST_SETS:
+    while size < len(candidates):
         _fill_first(trial, candidates, size + 1)
         more = True
         while more and search.progress[_STEPS_LEFT] > 0.0:
             if not dot(trial, search.members) == total(search.members) == exchanged:
+                start_point(channel, beams, trial)
                 _try(channel, beams, search, trial, scratch)
             more = _next_set(trial, candidates)
         if total(search.members) == size:
@@ -101,7 +124,8 @@ def _try_larger_sets(
 def _try(channel: Channel, beams: Beams, search: Search, trial: Array, scratch: Scratch) -> bool:
     """Keep a set if it can be served, and is larger than the best or else cheaper."""
     ceiling = 1.0 if total(trial) > total(search.members) else search.progress[_COST] * _CHEAPER
-    cost, steps = serve(channel, beams, trial, ceiling, search.patience, scratch)
+    hasty = not _is_exact(channel)
+    cost, steps = serve(channel, beams, trial, ceiling, search.patience, hasty, scratch)
     search.progress[_STEPS_LEFT] -= steps
     if cost <= ceiling:
         search.progress[_COST] = cost
@@ -135,11 +159,8 @@ def _dearest(members: Array, uplink: Array) -> int:
 
 
 @inlined
-def _count_sets(users: int, size: int) -> float:
-    sets = 1.0
-    for taken in range(size):
-        sets = sets * (users - taken) / (taken + 1)
-    return sets
+def _is_exact(channel: Channel) -> bool:
+    return len(channel.rows) <= _FEW_USERS
 
 
 @inlined

@@ -7,9 +7,13 @@ row has a place for each user, or for each feed, and at least one more.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from beamshare.arrays import Array, Channels
 from beamshare.compute.compiled import inlined, routine
-from beamshare.compute.rows import fill, insert_sorted
+from beamshare.compute.rows import fill, insert_sorted, padded, read_row
+from beamshare.compute.scratch import Scratch, take
+from beamshare.link.budget import Link
 
 TIE = 1.0 + 1e-9
 """Values within this factor count as equal, so that rounding does not choose between them."""
@@ -34,6 +38,29 @@ class Channel(NamedTuple):
     is_complex: bool  # If not, the imaginary parts are zero and are left out of the arithmetic
 
 
+def feed_units(link: Link, feeds: int) -> tuple[Array, Array, Array]:
+    """Return each feed's factor to these units, [N], and a `Channel`'s share and priced."""
+    limits_w, budget_w = link.feed_limits_w(feeds), link.max_power_w
+    share = np.ones(feeds) if limits_w is None else np.minimum(limits_w, budget_w) / budget_w
+    budget_binds = share.max() == 1.0 or share.sum() > 1.0 + 1e-9
+    priced = np.append((share > 0.0) & (share < 1.0), budget_binds).astype(np.float64)
+    return np.sqrt(share) * math.sqrt(budget_w / link.noise_power_w), share, priced
+
+
+@inlined
+def take_channel(
+    users: int, share: Array, priced: Array, scratch: Scratch
+) -> tuple[Channel, Scratch]:
+    """Room for `read_channel` to write so many users, with the limits from `feed_units`."""
+    wide, long = padded(users + 1), padded(len(share) + 1)
+    rows, columns, target, share_row, priced_row, scratch = take(
+        scratch, (users, 2, long), (len(share), 2, wide), wide, long, long
+    )
+    read_row(share_row, share)
+    read_row(priced_row, priced)
+    return Channel(rows, columns, target, share_row, priced_row, False), scratch
+
+
 @routine
 def order_users(given: Channels, amplitude: Array, target: Array, order: Array, keys: Array) -> int:
     """List the users who are heard, easiest first, so that their given order changes nothing.
@@ -54,18 +81,13 @@ def order_users(given: Channels, amplitude: Array, target: Array, order: Array, 
 
 @routine
 def read_channel(
-    given: Channels,
-    amplitude: Array,
-    target: Array,
-    order: Array,
-    rows: Array,
-    columns: Array,
-    wanted: Array,
-) -> bool:
-    """Write the first three fields of a `Channel`, for the users in `order`.
+    given: Channels, amplitude: Array, target: Array, order: Array, room: Channel
+) -> Channel:
+    """Return the channel of the users in `order`, held in the arrays of `room`.
 
-    Each user is turned so that its largest entry is real. Returns whether any entry is complex.
+    Each user is turned so that its largest entry is real.
     """
+    rows, columns, wanted = room.rows, room.columns, room.target
     is_complex = False
     fill(wanted, 0.0)
     for n in range(len(given)):
@@ -88,7 +110,7 @@ def read_channel(
             reach += math.sqrt(re * re + im * im)
         if 0.0 < target[k] <= reach * reach:  # The SNR with every feed to itself.
             wanted[place] = max(target[k] * _SPARE, _SMALLEST_TARGET)
-    return is_complex
+    return Channel(rows, columns, wanted, room.share, room.priced, is_complex)
 
 
 @inlined

@@ -9,16 +9,21 @@ Each beam is scaled so that its own user hears it with gain 1: a downlink power 
 `users` lists the users whose beams are wanted, and the others' rows are left as they were.
 """
 
+import math
 from typing import NamedTuple
 
 from beamshare.arrays import Array, Indices
 from beamshare.compute.compiled import inlined, routine
 from beamshare.compute.lanes import LANES, if_greater, lane_sum, load, root, spread, store
-from beamshare.compute.rows import assign, dot, multiply, total
+from beamshare.compute.rows import add, assign, dot, multiply, total
+from beamshare.compute.scratch import Scratch, take
 from beamshare.link.precoders.joint.channel import Channel
+from beamshare.link.precoders.joint.products import listen, subtract, subtract_four
 
 _RIDGE = 1e-14  # Keeps pivots positive when users coincide, however strong they are.
+_WELL_CONDITIONED = 1e5  # Rounding then stays far below the targets' spare of 1e-7.
 _LOWEST_PRICE = 1e-6
+_KEPT = 0.8  # See `approach_start`.
 
 
 class Beams(NamedTuple):
@@ -36,11 +41,25 @@ class Beams(NamedTuple):
     loads: Array  # [feeds]: the part of each limit that is used, and of the budget at N
 
 
+@inlined
+def take_beams(channel: Channel, scratch: Scratch) -> tuple[Beams, Scratch]:
+    """Room for the beams of a channel of this size."""
+    users, wide, long = len(channel.rows), len(channel.target), len(channel.share)
+    uplink, prices, vectors, heard, leak, scratch = take(
+        scratch, wide, long, (users, 2, long), (users, 2, wide), (users, wide)
+    )
+    radiated, cost, alone, tableau, loads, scratch = take(
+        scratch, (users, long), wide, wide, (users + 1, wide), long
+    )
+    beams = Beams(uplink, prices, vectors, heard, leak, radiated, cost, alone, tableau, loads)
+    return beams, scratch
+
+
 @routine
 def form_beams(channel: Channel, beams: Beams, users: Indices) -> None:
     """Compute the beams of the point, as V = D⁻¹ H (Q⁻¹ + Hᴴ D⁻¹ H)⁻¹ by Gauss-Jordan.
 
-    Leaks and loads are then measured from V, so they hold however much V has lost to rounding.
+    Loads are then measured from V. So are the leaks, if rounding may have parted them from it.
     """
     vectors, heard, prices = beams.vectors, beams.heard, beams.prices
     budget_price, width = prices[len(channel.columns)], len(prices)
@@ -50,17 +69,11 @@ def form_beams(channel: Channel, beams: Beams, users: Indices) -> None:
         for k in users:
             store(vectors, (k, 0, at), inverse * load(channel.rows, (k, 0, at)))
             store(vectors, (k, 1, at), inverse * load(channel.rows, (k, 1, at)))
-    _listen(channel.columns, vectors, users, channel.is_complex, heard)
+    listen(channel.columns, vectors, users, channel.is_complex, heard)
     for k in users:
         beams.alone[k] = heard[k, 0, k]
-    for j in users:
-        factor = 1.0 / (heard[j, 0, j] + (1.0 / beams.uplink[j] + _RIDGE * beams.alone[j]))
-        for k in users:
-            if k != j:
-                re, im = heard[k, 0, j] * factor, heard[k, 1, j] * factor
-                _subtract(heard, k, re, im, j, j & -LANES, channel.is_complex)
-                _subtract(vectors, k, re, im, j, 0, channel.is_complex)
-    _listen(channel.columns, vectors, users, channel.is_complex, heard)
+    if _eliminate(beams, users, channel.is_complex) > _WELL_CONDITIONED:
+        listen(channel.columns, vectors, users, channel.is_complex, heard)
     for k in users:
         scale = 1.0 / (heard[k, 0, k] * heard[k, 0, k] + heard[k, 1, k] * heard[k, 1, k])
         for at in range(0, heard.shape[2], LANES):
@@ -76,37 +89,36 @@ def form_beams(channel: Channel, beams: Beams, users: Indices) -> None:
         beams.cost[k] = lane_sum(cost)
 
 
-@routine
-def _listen(columns: Array, vectors: Array, users: Indices, is_complex: bool, heard: Array) -> None:
-    """heard[k, :, l] = h_lᴴ v_k."""
-    for at in range(0, heard.shape[2], LANES):
-        for k in users:
-            re = im = spread(0.0)
-            if is_complex:
-                for n in range(len(columns)):
-                    h_re, h_im = load(columns, (n, 0, at)), load(columns, (n, 1, at))
-                    re += vectors[k, 0, n] * h_re - vectors[k, 1, n] * h_im
-                    im += vectors[k, 0, n] * h_im + vectors[k, 1, n] * h_re
-            else:
-                for n in range(len(columns)):
-                    re += vectors[k, 0, n] * load(columns, (n, 0, at))
-            store(heard, (k, 0, at), re)
-            store(heard, (k, 1, at), im)
-
-
 @inlined
-def _subtract(
-    rows: Array, k: int, re: float, im: float, j: int, first: int, is_complex: bool
-) -> None:
-    """rows[k] -= (re + j·im)·rows[j], from a place on."""
-    for at in range(first, rows.shape[2], LANES):
-        j_re = load(rows, (j, 0, at))
-        if is_complex:
-            j_im = load(rows, (j, 1, at))
-            store(rows, (k, 0, at), load(rows, (k, 0, at)) - (re * j_re - im * j_im))
-            store(rows, (k, 1, at), load(rows, (k, 1, at)) - (re * j_im + im * j_re))
-        else:
-            store(rows, (k, 0, at), load(rows, (k, 0, at)) - re * j_re)
+def _eliminate(beams: Beams, users: Indices, is_complex: bool) -> float:
+    """Gauss-Jordan on Q⁻¹ + `heard`, and the same on `vectors`. Returns a bound on its condition.
+
+    Long real rows would wait on memory, so four pivots first clear each other, and then clear each
+    other row in one pass.
+    """
+    vectors, heard, factors = beams.vectors, beams.heard, beams.cost  # The costs come later.
+    blocked = 0 if is_complex or heard.shape[2] == LANES else len(users) & -4
+    condition = 1.0
+    for place in range(len(users)):
+        j, first = users[place], place & -4
+        condition += beams.uplink[j] * beams.alone[j]
+        factors[j] = 1.0 / (heard[j, 0, j] + (1.0 / beams.uplink[j] + _RIDGE * beams.alone[j]))
+        rows = users[first : first + 4] if place < blocked else users
+        for k in rows:
+            if k != j:
+                re, im = heard[k, 0, j] * factors[j], heard[k, 1, j] * factors[j]
+                subtract(heard, k, re, im, j, is_complex)
+                subtract(vectors, k, re, im, j, is_complex)
+        if place < blocked and place == first + 3:
+            four = a, b, c, d = rows[0], rows[1], rows[2], rows[3]
+            for other in range(len(users)):
+                if other & -4 != first:
+                    k = users[other]
+                    of_a, of_b = heard[k, 0, a] * factors[a], heard[k, 0, b] * factors[b]
+                    of_c, of_d = heard[k, 0, c] * factors[c], heard[k, 0, d] * factors[d]
+                    subtract_four(heard, k, (of_a, of_b, of_c, of_d), four)
+                    subtract_four(vectors, k, (of_a, of_b, of_c, of_d), four)
+    return condition
 
 
 @routine
@@ -122,20 +134,21 @@ def least_powers(beams: Beams, users: Indices, target: Array) -> bool:
         multiply(tableau[k], beams.leak[k], target)
         tableau[k, last] = beams.cost[k]
     assign(tableau[last], 1.0, target)
-    for k in users:
+    count = len(users)
+    for place in range(count):
+        k = users[place]
         pivot = 1.0 - tableau[k, k]
         if not pivot > 0.0:
             return False
-        inverse, width = 1.0 / pivot, len(target)
-        for place in range(len(users) + 1):
-            j = users[place] if place < len(users) else last
-            if j != k:
-                factor = tableau[j, k] * inverse
-                for at in range(0, width, LANES):
-                    store(
-                        tableau, (j, at), load(tableau, (j, at)) + factor * load(tableau, (k, at))
-                    )
-        assign(tableau[k], inverse, tableau[k])
+        row = tableau[k]
+        assign(row, 1.0 / pivot, row)
+        for later in range(place + 1, count + 1):
+            other = tableau[users[later] if later < count else last]
+            add(other, other, other[k], row)
+    for place in range(count - 1, 0, -1):
+        k = users[place]
+        for earlier in range(place):
+            tableau[users[earlier], last] += tableau[users[earlier], k] * tableau[k, last]
     return True
 
 
@@ -159,6 +172,21 @@ def start_point(channel: Channel, beams: Beams, members: Array) -> None:
     """Equal uplink powers for a set, and equal prices: without feed limits, this is RZF."""
     assign(beams.uplink, 1.0 / total(members), members)
     assign(beams.prices, 1.0 / total(channel.priced), channel.priced)
+
+
+@routine
+def approach_start(channel: Channel, beams: Beams, members: Array) -> None:
+    """Move another set's point a little towards `start_point`, so that no price stays near zero."""
+    uplink, prices = beams.uplink, beams.prices
+    multiply(uplink, uplink, members)
+    spent = total(uplink)
+    if not (0.0 < spent < math.inf and total(prices) > 0.0):
+        start_point(channel, beams, members)
+        return
+    assign(uplink, _KEPT / spent, uplink)
+    add(uplink, uplink, (1.0 - _KEPT) / total(members), members)
+    assign(prices, _KEPT / total(prices), prices)
+    add(prices, prices, (1.0 - _KEPT) / total(channel.priced), channel.priced)
 
 
 @routine

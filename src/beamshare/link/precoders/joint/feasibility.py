@@ -11,11 +11,11 @@ from beamshare.compute.scratch import Scratch, take
 from beamshare.link.precoders.joint.channel import Channel
 from beamshare.link.precoders.joint.duality import (
     Beams,
+    approach_start,
     find_loads,
     form_beams,
     least_powers,
     move_prices,
-    start_point,
 )
 
 
@@ -26,13 +26,16 @@ def serve(
     members: Array,
     ceiling: float,
     patience: int,
+    hasty: bool,
     scratch: Scratch,
 ) -> tuple[float, int]:
     """Seek a point whose beams serve a set within the limits, at a cost of at most `ceiling`.
 
-    Newton's method finds the uplink powers for the prices, and the prices follow the loads. It
-    ends at loads that fit, at a lower bound above the ceiling, or after `patience` steps. A bound
-    above 1 proves that no weights serve the set. The uplink powers then show who is dearest.
+    From near the beams' point, Newton's method finds the uplink powers for the prices, and the
+    prices follow the loads. It ends at loads that fit, at a lower bound above the ceiling, or after
+    `patience` steps. A bound above 1 proves that no weights serve the set. If `hasty`, a cost above
+    the ceiling ends it too, before the bound has caught up. The uplink powers then show who is
+    dearest.
 
     Returns:
         The cost, infinite if no point was found, and the number of steps taken.
@@ -42,7 +45,7 @@ def serve(
     users, uplink = list_members(members, space), beams.uplink
     multiply(target, members, channel.target)
     fill(needed, 0.0)
-    start_point(channel, beams, members)
+    approach_start(channel, beams, members)
     for step in range(1, patience + 1):
         form_beams(channel, beams, users)
         if not _lower_bound(beams, users, target, needed) <= ceiling:
@@ -60,6 +63,8 @@ def serve(
             move_prices(channel, beams)
         for k in users:
             uplink[k] = target[k] * beams.tableau[k, last]
+        if hasty and step > 1 and cost > ceiling:
+            break
     return math.inf, step
 
 

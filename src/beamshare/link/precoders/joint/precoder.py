@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from beamshare.arrays import Array, Channels
+from beamshare.arrays import Array, Channels, Mask
 from beamshare.compute.compiled import inlined, kernel
 from beamshare.compute.indices import list_members
-from beamshare.compute.lanes import LANES
-from beamshare.compute.rows import read_row
+from beamshare.compute.rows import known_size, wide_flag
 from beamshare.compute.scratch import Scratch, take
 from beamshare.compute.threads import run_batch
 from beamshare.link.arguments import as_shape
@@ -20,8 +19,14 @@ from beamshare.link.precoders.joint.admission import (
     keep_point,
     return_to_point,
 )
-from beamshare.link.precoders.joint.channel import TIE, Channel, order_users, read_channel
-from beamshare.link.precoders.joint.duality import Beams, form_beams, start_point
+from beamshare.link.precoders.joint.channel import (
+    TIE,
+    feed_units,
+    order_users,
+    read_channel,
+    take_channel,
+)
+from beamshare.link.precoders.joint.duality import form_beams, start_point, take_beams
 from beamshare.link.precoders.joint.sum_rate import raise_sum_rate
 
 # The search for a better set takes at most this many steps, and about this many multiplications.
@@ -34,15 +39,16 @@ class _Batch(NamedTuple):
     stop: int
     channels: Channels
     target_sinr: Array
-    amplitude: Array  # [N]: the root of each feed's limit over the noise
-    share: Array  # [N]: as in `Channel`
-    priced: Array  # [N + 1]: as in `Channel`
+    amplitude: Array  # these three as from `feed_units`
+    share: Array
+    priced: Array
     steps: int  # as in `Search`
     patience: int
+    wide: bool | None  # from `wide_flag`
 
 
-def weights(channels: Channels, target_sinr: Array, link: Link) -> Channels:
-    """Return [S, N, K] complex weights with unit-norm columns.
+def design(channels: Channels, target_sinr: Array, link: Link) -> tuple[Channels, Mask]:
+    """Return [S, N, K] complex weights with unit-norm columns, and the [S, K] users they serve.
 
     Args:
         channels: [S, N, K], not divided by the noise. A sample that is not finite gets NaN.
@@ -50,54 +56,37 @@ def weights(channels: Channels, target_sinr: Array, link: Link) -> Channels:
         link: the budget, the noise and the feeds' limits. A feed whose limit is 0 gets no weight.
     """
     samples, feeds, users = channels.shape
-    limits_w = link.feed_limits_w(feeds)
-    budget_w = link.max_power_w
-    share = np.ones(feeds) if limits_w is None else np.minimum(limits_w, budget_w) / budget_w
-    budget_binds = share.max() == 1.0 or share.sum() > 1.0 + 1e-9
     step_work = users * users * (feeds + users)
     steps = min(_MOST_STEPS, _MOST_WORK // step_work)
-    out = np.empty(channels.shape, np.complex128)
+    out, chosen = np.empty(channels.shape, np.complex128), np.zeros((samples, users), np.bool_)
     arguments = (
         np.require(channels, np.complex128, ["C", "A", "W"]),
         as_shape("target_sinr", target_sinr, (samples, users)),
-        np.sqrt(share) * math.sqrt(budget_w / link.noise_power_w),
-        share,
-        np.append((share > 0.0) & (share < 1.0), budget_binds).astype(np.float64),
+        *feed_units(link, feeds),
         steps,
         max(steps // _FEWEST_SETS, _LEAST_PATIENCE),
+        wide_flag(feeds, users),
         out,
+        chosen,
     )
     run_batch(_weights, samples, 2000 + 10 * users * step_work, arguments)
-    return out
+    return out, chosen
 
 
 @kernel
-def _weights(batch: _Batch, scratch: Scratch, out: Channels) -> None:
-    _, feeds, users = out.shape
-    wide, long = (users // LANES + 1) * LANES, (feeds // LANES + 1) * LANES
-    rows, columns, target, share, priced, scratch = take(
-        scratch, (users, 2, long), (feeds, 2, wide), wide, long, long
-    )
-    uplink, prices, vectors, heard, leak, scratch = take(
-        scratch, wide, long, (users, 2, long), (users, 2, wide), (users, wide)
-    )
-    radiated, cost, alone, tableau, loads, scratch = take(
-        scratch, (users, long), wide, wide, (users + 1, wide), long
-    )
-    beams = Beams(uplink, prices, vectors, heard, leak, radiated, cost, alone, tableau, loads)
+def _weights(batch: _Batch, scratch: Scratch, out: Channels, chosen: Mask) -> None:
+    feeds, users = known_size(out.shape[1], batch.wide), known_size(out.shape[2], batch.wide)
+    room, scratch = take_channel(users, batch.share[:feeds], batch.priced, scratch)
+    beams, scratch = take_beams(room, scratch)
+    wide, long = len(room.target), len(room.share)
     members, uplink, prices, progress, scratch = take(scratch, wide, wide, long, 2)
     search = Search(members, uplink, prices, progress, batch.steps, batch.patience)
     order, space, scratch = take(scratch, wide, wide)
-    read_row(share, batch.share)
-    read_row(priced, batch.priced)
     for s in range(batch.start, batch.stop):
         given, wanted = batch.channels[s], batch.target_sinr[s]
         count = order_users(given, batch.amplitude, wanted, order, space)
         if count > 0:
-            is_complex = read_channel(
-                given, batch.amplitude, wanted, order[:count], rows, columns, target
-            )
-            channel = Channel(rows, columns, target, share, priced, is_complex)
+            channel = read_channel(given, batch.amplitude, wanted, order[:count], room)
             for k in range(wide):
                 members[k] = k < count
             everyone = list_members(members, space)
@@ -107,7 +96,10 @@ def _weights(batch: _Batch, scratch: Scratch, out: Channels) -> None:
             raise_sum_rate(channel, beams, search, everyone, scratch)
             return_to_point(search, beams)
             form_beams(channel, beams, everyone)
-        _write(given, batch.share, vectors, order, count, out[s])
+            for place in range(count):
+                k = int(order[place])
+                chosen[s, k] = members[place] > 0.0 or wanted[k] == 0.0
+        _write(given, batch.share, beams.vectors, order, count, out[s])
 
 
 @inlined

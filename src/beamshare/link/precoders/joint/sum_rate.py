@@ -26,12 +26,12 @@ from beamshare.link.precoders.joint.duality import (
 
 _FEWEST_STEPS, _MOST_STEPS = 16, 100  # Each user adds two, as more users settle more slowly.
 _SEED = 0.2  # See `_water_fill`.
-_SETTLED = 1e-4  # The climb ends when the sum rate changes by less than this part,
-_NEARLY_FITS = 1.002  # and the highest load is below this.
+_SETTLED = 5e-4  # The climb ends when the sum rate changes by less than this part,
+_NEARLY_FITS = 1.02  # and the highest load is below this.
 
 # Steps aim above the targets by a part in this range, so as to meet them before they converge. It
 # grows by the factor after a point that does not serve the set, and shrinks after one that does.
-_LEAST_EXCESS, _MOST_EXCESS, _EXCESS_FACTOR = 5e-4, 0.05, 1.3
+_LEAST_EXCESS, _MOST_EXCESS, _EXCESS_FACTOR = 2e-4, 0.05, 1.15
 
 
 @routine
