@@ -2,19 +2,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from beamshare import InputError, InputWarning, allocate, calibrate, replay
+from beamshare import InputError, InputWarning, allocate, calibrate, calibration, replay
 from beamshare.calibration import least_margin
-from beamshare.channel.estimate import draw_pairs
-from beamshare.channel.sampler import ChannelSampler
-from beamshare.channel.scenario import EstimateErrors, Scenario
+from beamshare.link.confidence import Misses
+from tests.channel.slots import fresh_pairs, slot_pairs
 
 REPEATS = 200
 ALLOWED = stats.binom.ppf(0.95, REPEATS, 0.05)
-
-
-def fresh_pairs(samples, seed=0):
-    channels = ChannelSampler(Scenario()).draw(seed, "train", 0, samples).channels
-    return draw_pairs(channels, EstimateErrors(), seed, "train")
 
 
 def miss_rate(known, actual, margin_db, **keywords):
@@ -64,6 +58,85 @@ def test_too_few_pairs_give_the_least_margin_with_no_miss_and_a_warning(samples,
     with pytest.warns(InputWarning, match=rf"^{count} independent pairs .* 1 %.* about \d\d\d;"):
         margin_db = calibrate(known, actual, 500, method="greedy", drops=labels)
     assert miss_rate(known, actual, margin_db) == 0 < miss_rate(known, actual, 0.99 * margin_db)
+
+
+@pytest.mark.parametrize("repeats", [1, pytest.param(60, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    ("sizes", "words"),
+    [
+        ([100] * 20, r"^(19|2\d) independent pairs .* count as one"),
+        ([400] * 5, r"^[45] independent pairs .* count as one"),
+        ([1] * 1500 + [300] * 3, r"a few long drops outweigh the rest \(up to 3\d\d slots"),
+    ],
+)
+def test_slots_with_fading_are_never_vouched_for_as_independent(sizes, words, repeats):
+    for seed in range(repeats):
+        known, actual, _ = slot_pairs(sizes, seed, shuffled=seed % 2)
+        with pytest.warns(InputWarning, match=words):
+            calibrate(known, actual, 500, method="greedy")
+
+
+@pytest.mark.parametrize("sizes", [[4] * 600, [1] * 3000 + [8] * 300, [1] * 6000 + [60]])
+def test_the_confidence_holds_for_all_users_together_on_drops_of_any_length(sizes):
+    """All slots of a drop miss together, and the long drops miss more."""
+    rng, drops = np.random.default_rng(0), np.repeat(np.arange(len(sizes)), sizes)
+    worse, true_rates = (np.array(sizes) > 1)[drops] * 1.0, []
+    for _ in range(60):
+        short = (rng.normal(size=len(sizes))[drops] + worse)[:, None]
+        found = least_margin(lambda db, short=short: (short > db, short < np.inf), 0.02, drops)
+        assert found.vouched
+        assert np.mean(short > found.margin) < 0.02
+        true_rates.append(stats.norm.sf(found.margin - worse).mean())
+    assert np.sum(np.array(true_rates) > 0.02) <= stats.binom.ppf(0.95, 60, 0.05)
+    assert np.median(true_rates) > 0.002
+
+
+def test_too_few_pairs_still_bound_the_miss_rate_a_little_above_clopper_and_pearson():
+    everyone = np.ones((40, 1), bool)
+    least = least_margin(lambda db: (~everyone, everyone), 0.01).misses.least_rate()
+    assert 1 < least / stats.beta.ppf(0.95, 1, 40) < 1.7
+
+
+@pytest.mark.parametrize("keywords", [{}, {"modcods": "dvb-s2x"}])
+def test_the_search_finds_a_plain_bisections_margin_with_far_fewer_solutions(keywords, monkeypatch):
+    known, actual = fresh_pairs(4000)
+    demand, solved = np.random.default_rng(0).uniform(300, 500, (4000, 7)), []
+
+    def counted(channels, *arguments, **more):
+        solved.append(len(channels))
+        return allocate(channels, *arguments, **more)
+
+    def plainly(margin_db):
+        plan = counted(known, demand, "greedy", margin_db=margin_db, **keywords)
+        return replay(plan, actual).missed, plan.admitted
+
+    expected_db, plain_work = least_margin(plainly, 0.01).margin, sum(solved)
+    monkeypatch.setattr(calibration, "allocate", counted)
+    margin_db = calibrate(known, actual, demand, method="greedy", **keywords)
+    assert sum(solved) - plain_work < 0.4 * plain_work
+    assert margin_db == pytest.approx(expected_db, rel=0.02)
+    assert Misses.of(*plainly(margin_db), None).vouch(0.01)
+
+
+def test_the_margin_is_the_least_even_where_a_higher_one_brings_new_misses():
+    """The joint precoder does that. Here each user's shortfall swings as the margin rises."""
+    short, phase = np.random.default_rng(0).normal(size=(2, 20_000, 7))
+
+    def solve(margin, rows=None):
+        missed = short + 0.3 * np.sin(30 * margin + 9 * phase) > margin
+        missed = missed if rows is None else missed[rows]
+        return missed, np.ones_like(missed)
+
+    found = calibration._search(solve, 0.01, np.arange(len(short)), 0.0)
+    assert found.vouched
+    assert found.margin == pytest.approx(least_margin(solve, 0.01).margin, rel=0.005)
+
+
+def test_a_bad_sample_is_named_by_its_own_number():
+    known, actual = fresh_pairs(1000)
+    actual[30, 0, 0] = np.nan
+    with pytest.raises(InputError, match="sample 30: in actual_channels"):
+        calibrate(known, actual, 500, method="greedy")
 
 
 def test_exact_estimates_need_no_margin():
