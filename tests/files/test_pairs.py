@@ -55,7 +55,15 @@ def test_drops_come_from_the_files_or_else_from_the_values(arguments):
     assert (drops, said) == ([0] * 4 + [1] * 4 + [2] * 4, "")
 
 
+def test_files_that_repeat_a_drop_are_one_drop():
+    for name, scale in (("est", 1), ("act", 1.01)):
+        np.save(f"{name}/drop_4.npy", scale * SLOTS[0])
+    assert read("est", "act")[2] == [0] * 4 + [1] * 4 + [2] * 4 + [0] * 4
+
+
 def test_pairs_that_cannot_be_meant_are_pointed_out():
+    np.save("conjugated.npy", 1.01 * FLAT.conj())
+    assert "conjugate of the actual channels fits" in read("flat.npy", "conjugated.npy")[3]
     np.save("other.npy", random_channels(12, 4, 3)[:, ::-1])
     np.save("jumps.npy", np.concatenate([SLOTS[0], SLOTS[1, :, ::-1], SLOTS[2]]))
     assert "equal their estimates" in read("flat.npy", "flat.npy")[3]

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import j1
 
-from beamshare.arrays import Array, Indices
+from beamshare.arrays import Array, Channels, Indices
 from beamshare.channel.geometry import MIN_ELEVATION_DEG, Satellite, Sight, turn
 from beamshare.channel.scenario import HEXAGONAL_BEAMS, Aperture
 from beamshare.errors import InputError
@@ -14,14 +14,22 @@ HALF_POWER_U = 1.616339948310703
 _RIM_POINTS = 360
 
 
-def aperture_amplitude(sin_angle: Array, beamwidth_deg: float) -> Array:
-    """Return |2·J1(u)/u| with u = ka·sin(angle), the pattern of 3GPP TR 38.811 §6.4.1.
+def aperture_size(beamwidth_deg: float) -> float:
+    """Return the ka whose power halves at half of `beamwidth_deg`. Its gain is at most (ka)²."""
+    return HALF_POWER_U / np.sin(np.radians(beamwidth_deg) / 2)
 
-    `ka` is set so that the power halves at half of `beamwidth_deg` from the axis.
-    """
-    ka = HALF_POWER_U / np.sin(np.radians(beamwidth_deg) / 2)
-    u = np.maximum(ka * sin_angle, 1e-12)
+
+def aperture_amplitude(sin_angle: Array, beamwidth_deg: float) -> Array:
+    """Return |2·J1(u)/u| with u = ka·sin(angle), the pattern of 3GPP TR 38.811 §6.4.1."""
+    u = np.maximum(aperture_size(beamwidth_deg) * sin_angle, 1e-12)
     return np.abs(2 * j1(u) / u)
+
+
+def aperture_field(aperture: Aperture, axes: Array, sight: Sight) -> Array:
+    """Return [N, ...] square roots of the gains of beams along the unit vectors `axes` [3, N]."""
+    cosine = sum(map(np.multiply.outer, axes, sight.direction))
+    sine = np.sqrt(1 - np.clip(cosine, 0, 1) ** 2)
+    return 10 ** (aperture.peak_gain_dbi / 20) * aperture_amplitude(sine, aperture.beamwidth_deg)
 
 
 def hexagonal_layout(beams: int) -> Array:
@@ -37,6 +45,24 @@ def hexagonal_layout(beams: int) -> Array:
         for step in range(ring)
     ]
     return np.array([0, *rings])
+
+
+def nearest_centres(points: Channels) -> tuple[Channels, Indices]:
+    """Lay the lattice of `hexagonal_layout`, without end, over `points` [U] in its units.
+
+    Returns:
+        The [N] centres that are nearest to any point, in that layout's order, and each point's.
+    """
+    slant = np.exp(1j * np.pi / 3)
+    rows = points.imag / slant.imag
+    corner = np.floor(points.real - rows / 2) + 1j * np.floor(rows)
+    cells = corner + np.array([0, 1, 1j, 1 + 1j])[:, None]  # Steps east + 1j·steps along `slant`.
+    nearest = np.abs(cells.real + slant * cells.imag - points).argmin(axis=0)
+    cells, which = np.unique(cells[nearest, np.arange(len(points))], return_inverse=True)
+    centres = cells.real + slant * cells.imag
+    ring = np.abs([cells.real, cells.imag, cells.real + cells.imag]).max(axis=0)
+    order = np.lexsort([np.angle(centres) % (2 * np.pi), ring])
+    return centres[order], np.argsort(order)[which]
 
 
 class ApertureAntenna:
@@ -57,7 +83,7 @@ class ApertureAntenna:
                 f"at satellite_lon_deg {satellite.lon_deg:g}"
             )
         self._boresight = centre.direction
-        self._axes = turn(self._boresight, self._centres_rad.real, self._centres_rad.imag)
+        self.axes = turn(self._boresight, self._centres_rad.real, self._centres_rad.imag)
         self._check_layout()
 
     def drop(self, beam: Indices, uniform: Array) -> tuple[Array, Array]:
@@ -67,10 +93,7 @@ class ApertureAntenna:
 
     def field(self, sight: Sight) -> Array:
         """Return [N, ...] square roots of each beam's gain."""
-        cosine = sum(map(np.multiply.outer, self._axes, sight.direction))
-        sine = np.sqrt(1 - np.clip(cosine, 0, 1) ** 2)
-        peak = 10 ** (self._aperture.peak_gain_dbi / 20)
-        return peak * aperture_amplitude(sine, self._aperture.beamwidth_deg)
+        return aperture_field(self._aperture, self.axes, sight)
 
     def outline(self) -> tuple[Array, Array]:
         """Return latitudes and longitudes of points that span the beams and their users."""

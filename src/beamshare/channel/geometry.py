@@ -51,6 +51,13 @@ class Satellite:
         elevation = np.arcsin(np.clip(-(direction * up).sum(axis=0), -1, 1))
         return Sight(lat_deg, lon_deg, direction, range_km, np.degrees(elevation))
 
+    def onto_earth(self, direction: Array) -> Array:
+        """Turn those of the unit vectors [3, ...] that miss the Earth inwards, to its limb."""
+        x, y, z = direction
+        limb = (((EQUATOR_RADIUS_KM + self.altitude_km) / EQUATOR_RADIUS_KM) ** 2 - 1) ** -0.5
+        ahead = np.maximum(-x, np.sqrt(y**2 + z**2 / _AXIS_RATIO_SQUARED) / (limb * (1 - 1e-9)))
+        return np.stack([-ahead, y, z]) / np.sqrt(ahead**2 + y**2 + z**2)
+
     def ground(self, direction: Array) -> tuple[Array, Array]:
         """Follow unit vectors [3, ...] to the ground.
 
@@ -75,9 +82,20 @@ def turn(boresight: Array, east_rad: Array, north_rad: Array) -> Array:
 
     The point (east, north) lies hypot(east, north) radians away from `boresight` [3].
     """
-    east = np.cross(boresight, [0.0, 0.0, 1.0])
-    east /= np.linalg.norm(east)
-    north = np.cross(east, boresight)
+    east, north = _across(boresight)
     angle = np.sqrt(east_rad**2 + north_rad**2)
     sideways = np.multiply.outer(east, east_rad) + np.multiply.outer(north, north_rad)
     return np.multiply.outer(boresight, np.cos(angle)) + sideways * np.sinc(angle / np.pi)
+
+
+def angles_from(boresight: Array, direction: Array) -> tuple[Array, Array]:
+    """Undo `turn`: map unit vectors [3, ...] to radians east and north of `boresight` [3]."""
+    east, north, ahead = np.tensordot([*_across(boresight), boresight], direction, 1)
+    stretch = 1 / np.sinc(np.arctan2(np.hypot(east, north), ahead) / np.pi)
+    return east * stretch, north * stretch
+
+
+def _across(boresight: Array) -> tuple[Array, Array]:
+    east = np.cross(boresight, [0.0, 0.0, 1.0])
+    east /= np.linalg.norm(east)
+    return east, np.cross(east, boresight)

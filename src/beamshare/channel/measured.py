@@ -9,14 +9,14 @@ from beamshare.channel.grid import GainGrid, bilinear
 from beamshare.errors import InputError
 
 
-class MeasuredAntenna:
-    """Gridded beams whose users are uniform over the ground where their beam is the strongest.
+class GriddedBeams:
+    """A measured pattern between its grid points.
 
     Amplitudes are interpolated, not decibels, which bend sharply near a null. The phase is that of
     the interpolated complex field, so it wraps. A beam sends nothing to a point that has no value.
     """
 
-    def __init__(self, satellite: Satellite, grid: GainGrid, min_gain_dbi: float) -> None:
+    def __init__(self, grid: GainGrid) -> None:
         self.beam_names = grid.beam_names
         self._first_deg = np.array([grid.lat_deg[0], grid.lon_deg[0]])
         self._last_index = np.array(grid.gain_dbi.shape[1:]) - 1
@@ -28,6 +28,23 @@ class MeasuredAntenna:
             phase_rad = np.radians(np.nan_to_num(grid.phase_deg))
             self._complex_field = self._amplitude * np.exp(1j * phase_rad)
 
+    def field(self, sight: Sight) -> Channels:
+        """Return [N, ...] square roots of each beam's gain, with its phase; zero off the grid."""
+        row = (sight.lat_deg - self._first_deg[0]) / self._step_deg[0]
+        column = (sight.lon_deg - self._first_deg[1]) / self._step_deg[1]
+        nearest = np.clip(row, 0, self._last_index[0]), np.clip(column, 0, self._last_index[1])
+        on_grid = np.abs(row - nearest[0]) + np.abs(column - nearest[1]) < 1e-6
+        amplitude = bilinear(self._amplitude, *nearest) * on_grid
+        if self._complex_field is None:
+            return amplitude
+        return amplitude * np.exp(1j * np.angle(bilinear(self._complex_field, *nearest)))
+
+
+class MeasuredAntenna(GriddedBeams):
+    """Gridded beams whose users are uniform over the ground where their beam is the strongest."""
+
+    def __init__(self, satellite: Satellite, grid: GainGrid, min_gain_dbi: float) -> None:
+        super().__init__(grid)
         elevation_deg = satellite.sight(grid.lat_deg[:, None], grid.lon_deg).elevation_deg
         visible = elevation_deg >= MIN_ELEVATION_DEG
         areas = []
@@ -47,17 +64,6 @@ class MeasuredAntenna:
         square = np.searchsorted(self._shares, beam + uniform[2], side="right")
         row, column, side = self._squares[:, np.minimum(square, self._last_square[beam])]
         return self._degrees(row + side * uniform[0], column + side * uniform[1])
-
-    def field(self, sight: Sight) -> Channels:
-        """Return [N, ...] square roots of each beam's gain, with its phase; zero off the grid."""
-        row = (sight.lat_deg - self._first_deg[0]) / self._step_deg[0]
-        column = (sight.lon_deg - self._first_deg[1]) / self._step_deg[1]
-        nearest = np.clip(row, 0, self._last_index[0]), np.clip(column, 0, self._last_index[1])
-        on_grid = np.abs(row - nearest[0]) + np.abs(column - nearest[1]) < 1e-6
-        amplitude = bilinear(self._amplitude, *nearest) * on_grid
-        if self._complex_field is None:
-            return amplitude
-        return amplitude * np.exp(1j * np.angle(bilinear(self._complex_field, *nearest)))
 
     def outline(self) -> tuple[Array, Array]:
         """Return latitudes and longitudes of points that span the users."""

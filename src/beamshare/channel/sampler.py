@@ -10,10 +10,10 @@ from beamshare.channel.aperture import ApertureAntenna
 from beamshare.channel.draws import uniform_draws
 from beamshare.channel.geometry import Satellite
 from beamshare.channel.grid import Footprint, GainGrid
-from beamshare.channel.link_budget import path_amplitude
+from beamshare.channel.link_budget import cloud_factor, path_amplitude
 from beamshare.channel.measured import MeasuredAntenna
 from beamshare.channel.scenario import Scenario
-from beamshare.channel.weather import cloud_attenuation_db, rain_attenuation_db
+from beamshare.channel.weather import rain_attenuation_db
 from beamshare.errors import InputError
 
 # What each of a beam's random numbers decides. All are always drawn, so no setting shifts another.
@@ -98,8 +98,6 @@ class ChannelSampler:
         amplitude = path_amplitude(scenario.terminal, scenario.frequency_ghz, sight.range_km)
         if weather.rain:
             amplitude *= 10 ** (-rain_attenuation_db(weather, uniform[_RAIN]) / 20)
-        if weather.cloud:
-            cloud_db = cloud_attenuation_db(weather, scenario.frequency_ghz, sight.elevation_deg)
-            amplitude *= 10 ** (-cloud_db / 20)
+        amplitude *= cloud_factor(scenario, sight)
         channels = self._antenna.field(sight) * (amplitude * np.exp(2j * np.pi * uniform[_PHASE]))
         return Drops(channels.swapaxes(0, 1), sight.lat_deg, sight.lon_deg)

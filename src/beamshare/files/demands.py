@@ -59,22 +59,31 @@ def read_demands(
     """
     table = find_table(read_sheet(path, sheet, encoding, column_of=users))
     layout = find_layout(table, users, column, axes)
-    _check_no_other_unit(table, layout)
-    demand_mbps, units = _read_values(table, layout, decimal)
+    demand_mbps, units, doubts = read_rates(table, layout, decimal)
     demand_mbps = np.ascontiguousarray(demand_mbps.T if layout.users_down else demand_mbps)
     names = layout.names or []
     return Demands(
         demand_mbps[0] if len(demand_mbps) == 1 else demand_mbps,
         tuple(names) or None,
         _describe(table, layout, len(demand_mbps), units),
-        _encoding_warnings(table.sheet, names)
+        table.sheet.encoding_warnings(names)
         + order_warnings(path, [names])
         + (() if column else _column_warnings(table, layout))
-        + tuple(
-            f"{path}: {quoted(unit)} was read as a rate, {unit}/s; write that if it is one"
-            for unit in filter(lacks_time, units)
-        ),
+        + doubts,
     )
+
+
+def read_rates(
+    table: Table, layout: Layout, decimal: str | None
+) -> tuple[Array, list[str], tuple[str, ...]]:
+    """Return the layout's cells in Mbps, the units that they were in, and any doubts of those."""
+    _check_no_other_unit(table, layout)
+    values, units = _read_values(table, layout, decimal)
+    doubts = tuple(
+        f"{table.sheet.path}: {quoted(unit)} was read as a rate, {unit}/s; write that if it is one"
+        for unit in filter(lacks_time, units)
+    )
+    return values, units, doubts
 
 
 def _check_no_other_unit(table: Table, layout: Layout) -> None:
@@ -163,14 +172,4 @@ def _column_warnings(table: Table, layout: Layout) -> tuple[str, ...]:
     return (
         f"{table.sheet.path}: {quoted(taken)} was taken for the demands, not {listed(rivals)}; "
         "--demand-column settles it, and so does the heading 'demand'",
-    )
-
-
-def _encoding_warnings(sheet: Sheet, names: list[str]) -> tuple[str, ...]:
-    foreign = [name for name in names if not name.isascii()]
-    if not (sheet.guessed_encoding and foreign):
-        return ()
-    return (
-        f"{sheet.path}: the file is not Unicode, so it was read as Windows-1252; if "
-        f"{quoted(foreign[0])} is misspelt, give its code page with --encoding",
     )

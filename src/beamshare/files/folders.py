@@ -17,11 +17,13 @@ def is_pattern(path: Path) -> bool:
     return not path.exists() and bool(re.search(r"[*?\[]", "/".join(_split(path)[1])))
 
 
-def find_files(*paths: Path) -> list[Path]:
+def find_files(
+    *paths: Path, suffixes: Collection[str] = ARRAY_SUFFIXES + TEXT_SUFFIXES
+) -> list[Path]:
     """Expand folders and patterns, and put drop_2 before drop_10. Other paths stay as they are."""
     files: set[Path] = set()
     for path in paths:
-        files.update(_in_folder(path) if path.is_dir() else _matches(path))
+        files.update(_in_folder(path, suffixes) if path.is_dir() else _matches(path))
     return sorted(files, key=_natural)
 
 
@@ -34,8 +36,8 @@ def data_files(folder: Path, suffixes: Collection[str]) -> list[Path]:
     return [path for path in paths if path.suffix.lower() in suffixes]
 
 
-def _in_folder(folder: Path) -> list[Path]:
-    files = data_files(folder, ARRAY_SUFFIXES + TEXT_SUFFIXES)
+def _in_folder(folder: Path, known: Collection[str]) -> list[Path]:
+    files = data_files(folder, known)
     suffixes = sorted({file.suffix.lower() for file in files})
     if not files:
         raise InputError(f"{folder}: this is a folder with no .npy, .npz, HDF5, MATLAB or CSV file")

@@ -11,11 +11,13 @@ from typing import Any
 import numpy as np
 
 from beamshare.arrays import Channels, Indices
+from beamshare.channel.drops import find_drops
 from beamshare.errors import InputError
 from beamshare.files.channels import ChannelSource, open_channels
 from beamshare.files.channels.reader import Paths
-from beamshare.files.channels.repeats import NEARLY, distance
-from beamshare.link.problem import check_channels
+from beamshare.files.channels.repeats import distance
+from beamshare.files.limits import MAX_LOADED_BYTES, size_text
+from beamshare.link.diagnosis import conjugate_warning, value_fault
 
 _PROBED_ENTRIES = 2**19
 _UNRELATED = 0.45
@@ -49,19 +51,21 @@ class Pairs:
         """Return pairs `start:stop` as two [S, N, K] arrays of finite values."""
         return _checked(self.estimates, start, stop), _checked(self.actual, start, stop)
 
+    def whole(self) -> tuple[Channels, Channels]:
+        """Like `read`, for all the pairs, if they are not too many to hold."""
+        if (size := 32 * self.samples * self.beams * self.users) > MAX_LOADED_BYTES:
+            raise InputError(
+                f"{self.estimates.name}: its pairs take {size_text(size)}, past the limit of "
+                f"{size_text(MAX_LOADED_BYTES)}; take part with --samples"
+            )
+        return self.read(0, self.samples)
+
     @cached_property
     def drops(self) -> Indices:
-        """[samples] a rising number that pairs share if they are not independent.
-
-        Where the files do not tell, those are the pairs that nearly repeat the one before.
-        """
-        if self.estimates.drops is not None:
-            return self.estimates.drops
-        step, fresh = _step(self.actual), [np.zeros(1, bool)]
-        for start in range(0, self.samples - 1, step):
-            channels = self.actual.read(start, start + step + 1)
-            fresh.append(~(distance(channels[:-1], channels[1:]) < NEARLY))
-        return np.cumsum(np.concatenate(fresh))
+        """[samples] a number that pairs share if the files or the channels show one drop."""
+        step = _step(self.actual)
+        chunks = (self.actual.read(start, start + step) for start in range(0, self.samples, step))
+        return find_drops(chunks, self.estimates.drops)
 
 
 @contextmanager
@@ -145,11 +149,13 @@ def _check_match(estimates: ChannelSource, actual: ChannelSource) -> tuple[str, 
 def _compared(
     estimates: ChannelSource, actual: ChannelSource, description: str, doubts: tuple[str, ...] = ()
 ) -> Pairs:
-    """Warn if the first pairs are equal, or have little to do with each other."""
+    """Warn if the first pairs are equal, conjugate, or have little to do with each other."""
     step = _step(actual)
     first, second = (_checked(source, 0, step) for source in (actual, estimates))
     if np.array_equal(first, second):
         doubts += (f"{actual.name}: the actual channels equal their estimates, so none can miss",)
+    elif doubt := conjugate_warning(second, first):
+        doubts += (doubt,)
     elif far := np.count_nonzero(distance(first, second) > _UNRELATED):
         doubts += (
             f"{actual.name}: in {far:,} of the first {len(first):,} pairs, the actual channels "
@@ -161,8 +167,11 @@ def _compared(
 
 
 def _checked(source: ChannelSource, start: int, stop: int) -> Channels:
-    with source.blamed(start):
-        return check_channels(source.read(start, stop))
+    channels = source.read(start, stop)
+    if not (sound := np.isfinite(channels).all(axis=(1, 2))).all():
+        sample = int(sound.argmin())
+        raise InputError(f"{source.place(start + sample)}: {value_fault(channels[sample])}")
+    return channels
 
 
 def _step(source: ChannelSource) -> int:

@@ -1,12 +1,13 @@
-"""Write an allocation as JSON, CSV, NPZ or MAT, by the name of the file."""
+"""Write an allocation or a plan as JSON, CSV, NPZ or MAT, by the name of the file."""
 
 import csv
 import json
+import math
 import os
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ from beamshare.arrays import Array, Mask
 from beamshare.errors import InputError
 from beamshare.files.atomic import atomic_file
 from beamshare.files.cells import spreadsheet_safe
+from beamshare.link.budget import Link
 
 FORMAT_VERSION = 1
 UNITS = {
@@ -49,28 +51,94 @@ class Results:
     more: dict[str, NDArray[Any]] = field(default_factory=dict)
     """What only some runs have: [S], [S, K], `feed_power_w` [S, N], `weights` [S, N, K]."""
 
+    units: ClassVar[dict[str, str]] = UNITS
+
     def arrays(self) -> dict[str, NDArray[Any]]:
         """Return the arrays by name."""
         own = {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
         return own | self.more
 
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """Return CSV columns as [S, K]. Those that not every run has follow `format_version`."""
+        shape = samples, users = self.power_w.shape
+        arrays = _real_arrays(self)
+        columns = {
+            "sample": arrays.pop("sample", np.arange(samples))[:, None],
+            "user": np.arange(users)[None],
+            "name": np.array([self.names or [""] * users], object),
+        }
+        for name, array in arrays.items():
+            if name == "feed_power_w":
+                columns |= {f"{name}_{n}": feed[:, None] for n, feed in enumerate(array.T)}
+            elif array.ndim == 3:
+                columns |= {f"{name}_{n}": array[:, n] for n in range(array.shape[1])}
+            else:
+                columns[name] = array.reshape(samples, -1)
+            if name == "proved":
+                columns["format_version"] = np.array(FORMAT_VERSION)
+        return {name: np.broadcast_to(array, shape) for name, array in columns.items()}
 
-def check_output(path: Path, inputs: Iterable[Path]) -> None:
+
+@dataclass(frozen=True)
+class Rows:
+    """A plain table with what produced it. Arrays are [rows], and `weights` is [rows, N]."""
+
+    values: dict[str, NDArray[Any]]
+    """Text has the type `object`."""
+    settings: dict[str, Any]
+
+    units: ClassVar[dict[str, str]] = UNITS | {"longest_wait": "slots"}
+    names: ClassVar[None] = None
+    batched: ClassVar[bool] = True
+
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        """Return the arrays by name."""
+        return dict(self.values)
+
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """Return CSV columns."""
+        columns: dict[str, NDArray[Any]] = {}
+        for name, array in _real_arrays(self).items():
+            if array.ndim == 1:
+                columns[name] = array
+            else:
+                columns |= {f"{name}_{n}": part for n, part in enumerate(array.T)}
+        return columns | {"format_version": np.full(len(array), FORMAT_VERSION, np.int8)}
+
+
+Output = Results | Rows
+
+
+def recorded_link(link: Link) -> dict[str, Any]:
+    """The link as an output records it, without what is not in use."""
+    settings = {name: value for name, value in asdict(link).items() if value is not None}
+    if link.modcods is None:
+        del settings["roll_off"]
+    elif not isinstance(link.modcods, str):
+        settings["modcods"] = "a table"
+    if not link.margin_db:
+        del settings["margin_db"]
+    return settings
+
+
+def check_output(
+    path: Path, inputs: Iterable[Path], suffixes: Collection[str] = (), flag: str = "--out"
+) -> None:
     """Refuse, before any work, an output that cannot be written or is one of the inputs."""
-    if path.suffix.lower() not in _WRITERS:
-        raise InputError(f"{path}: the output's name must end in {', '.join(_WRITERS)}")
+    if path.suffix.lower() not in (suffixes := suffixes or _WRITERS):
+        raise InputError(f"{path}: the output's name must end in {', '.join(suffixes)}")
     if not path.parent.is_dir():
         raise InputError(f"{path}: the folder {path.parent} does not exist")
     if path.exists():
         if not path.is_file():
             raise InputError(f"{path}: this is a folder or a device, not a file")
         if any(file.exists() and path.samefile(file) for file in inputs):
-            raise InputError(f"{path}: this is an input, so it is not overwritten; change --out")
+            raise InputError(f"{path}: this is an input, so it is not overwritten; change {flag}")
     if not os.access(path.parent, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
         raise InputError(f"{path}: no permission to write it")
 
 
-def write_results(path: Path, results: Results) -> None:
+def write_results(path: Path, results: Output) -> None:
     """Write the whole file, or leave what was there."""
     try:
         with atomic_file(path) as draft:
@@ -79,26 +147,29 @@ def write_results(path: Path, results: Results) -> None:
         raise InputError(f"{path}: nothing was written: {error.strerror or error}") from None
 
 
-def _write_json(path: Path, results: Results) -> None:
-    head = {"format_version": FORMAT_VERSION, "units": UNITS, **results.settings}
+def _write_json(path: Path, results: Output) -> None:
+    head = {"format_version": FORMAT_VERSION, "units": results.units, **results.settings}
     if isinstance(limits_w := head.get("max_feed_power_w"), tuple):  # JSON has no infinity.
         head["max_feed_power_w"] = [None if np.isinf(limit) else limit for limit in limits_w]
+    if isinstance(results, Results):
+        head["names"] = results.names
     with path.open("w", encoding="utf-8") as file:
-        file.write(json.dumps(head | {"names": results.names}, indent=2).removesuffix("\n}"))
+        file.write(json.dumps(head, indent=2).removesuffix("\n}"))
         for name, array in _real_arrays(results).items():
             file.write(f',\n  "{name}": ')
             if not results.batched:
                 file.write(json.dumps(array[:1].tolist()[0]))
                 continue
+            file.write("[")
             for part in _blocks(array):  # As one list, a large batch would not fit in memory.
-                file.write((", " if part.start else "[") + json.dumps(array[part].tolist())[1:-1])
+                file.write(", " * bool(part.start) + json.dumps(array[part].tolist())[1:-1])
             file.write("]")
         file.write("\n}\n")
 
 
-def _write_csv(path: Path, results: Results) -> None:
-    columns = _csv_columns(results)
-    texts = {*(results.names or ()), *results.more.get("modcod", np.array([])).flat}
+def _write_csv(path: Path, results: Output) -> None:
+    columns = results.columns()
+    texts = {text for array in columns.values() if array.dtype == object for text in array.flat}
     # Excel takes a file with no byte-order mark for the local code page.
     encoding = "utf-8" if all(map(str.isascii, texts)) else "utf-8-sig"
     # Where Excel splits at semicolons, only quotes keep "a;=1+1" in one cell.
@@ -113,58 +184,40 @@ def _write_csv(path: Path, results: Results) -> None:
     with path.open("w", encoding=encoding, newline="") as file:
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL)
         writer.writerow(columns)
-        for part in _blocks(results.power_w, len(columns)):
+        for part in _blocks(columns["user"], len(columns)):
             writer.writerows(zip(*(cells(array[part]) for array in columns.values()), strict=True))
 
 
-def _csv_columns(results: Results) -> dict[str, NDArray[Any]]:
-    """Return each column as [S, K]. Those that not every run has follow `format_version`."""
-    shape = samples, users = results.power_w.shape
-    arrays = _real_arrays(results)
-    columns = {
-        "sample": arrays.pop("sample", np.arange(samples))[:, None],
-        "user": np.arange(users)[None],
-        "name": np.array([results.names or [""] * users], object),
-    }
-    for name, array in arrays.items():
-        if name == "feed_power_w":
-            columns |= {f"{name}_{n}": feed[:, None] for n, feed in enumerate(array.T)}
-        elif array.ndim == 3:
-            columns |= {f"{name}_{n}": array[:, n] for n in range(array.shape[1])}
-        else:
-            columns[name] = array.reshape(samples, -1)
-        if name == "proved":
-            columns["format_version"] = np.array(FORMAT_VERSION)
-    return {name: np.broadcast_to(array, shape) for name, array in columns.items()}
-
-
-def _write_npz(path: Path, results: Results) -> None:
+def _write_npz(path: Path, results: Output) -> None:
     content: dict[str, Any] = {
         name: array if results.batched else array[0] for name, array in results.arrays().items()
     }
-    if "modcod" in content:
-        content["modcod"] = content["modcod"].astype(str)
-    content |= {"format_version": FORMAT_VERSION, "units": json.dumps(UNITS), **results.settings}
+    content |= {name: text.astype(str) for name, text in content.items() if text.dtype == object}
+    content |= {
+        "format_version": FORMAT_VERSION,
+        "units": json.dumps(results.units),
+        **results.settings,
+    }
     if results.names:
         content["names"] = np.array(results.names)
     with path.open("wb") as file:
         np.savez(file, allow_pickle=False, **content)
 
 
-def _write_mat(path: Path, results: Results) -> None:
+def _write_mat(path: Path, results: Output) -> None:
     from scipy.io import savemat
 
     content: dict[str, Any] = {
         name: np.moveaxis(array, 0, -1) for name, array in results.arrays().items()
     }
-    content |= {"format_version": FORMAT_VERSION, "units": UNITS, **results.settings}
+    content |= {"format_version": FORMAT_VERSION, "units": results.units, **results.settings}
     if results.names:
         content["names"] = np.array(results.names, object)[:, None]  # A cell array.
     with path.open("wb") as file:
-        savemat(file, content)
+        savemat(file, content, oned_as="column" if isinstance(results, Rows) else "row")
 
 
-def _real_arrays(results: Results) -> dict[str, NDArray[Any]]:
+def _real_arrays(results: Output) -> dict[str, NDArray[Any]]:
     """The arrays for a format that has no complex numbers."""
     arrays = results.arrays()
     if (weights := arrays.pop("weights", None)) is not None:
@@ -173,11 +226,11 @@ def _real_arrays(results: Results) -> dict[str, NDArray[Any]]:
 
 
 def _blocks(array: NDArray[Any], columns: int = 1) -> Iterator[slice]:
-    step = max(1, _BLOCK_VALUES // (np.size(array[0]) * columns))
+    step = max(1, _BLOCK_VALUES // (math.prod(array.shape[1:]) * columns))
     return (slice(start, start + step) for start in range(0, len(array), step))
 
 
-_WRITERS: dict[str, Callable[[Path, Results], None]] = {
+_WRITERS: dict[str, Callable[[Path, Output], None]] = {
     ".json": _write_json,
     ".csv": _write_csv,
     ".npz": _write_npz,

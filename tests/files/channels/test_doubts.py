@@ -137,7 +137,7 @@ def test_what_the_file_settles_needs_no_option(read, content, suffix, expected):
 
 
 @pytest.mark.parametrize(
-    ("samples", "beams", "users"), [(12, 7, 3), (9, 19, 7), (300, 7, 5), (30, 19, 4)]
+    ("samples", "beams", "users"), [(12, 7, 3), (19, 19, 7), (300, 7, 5), (30, 19, 4)]
 )
 def test_the_scenarios_channels_are_quiet_only_in_the_formats_order(read, samples, beams, users):
     scenario = replace(load_settings(REPOSITORY / "params.yaml").scenario, beams=beams, users=users)
@@ -150,6 +150,44 @@ def test_the_scenarios_channels_are_quiet_only_in_the_formats_order(read, sample
             except InputError as error:
                 said = str(error)
             assert ("--axes" in said) == (order != usual), (order, said)
+
+
+@pytest.mark.parametrize(
+    ("shape", "suffix", "orders"),
+    [
+        ((100, 4, 32), ".mat", ["skn", "nsk"]),
+        ((30, 3, 6), ".mat", ["skn", "nsk"]),
+        ((10, 1, 64), ".mat", ["skn", "ksn"]),
+        ((5, 19, 7), ".npy", ["kns", "ksn"]),
+    ],
+)
+def test_a_longer_axis_than_the_samples_lists_the_orders_that_fit(read, shape, suffix, orders):
+    content = np.random.default_rng(0).normal(size=shape) * 1j
+    assert re.findall(r"(?:to|or) ([snk]{3}) \(", read(content, suffix)[1]) == orders
+    assert all(read(content, suffix, axes=order)[1] == "" for order in orders)
+
+
+def test_random_arrays_with_most_samples_seldom_warn(read):
+    rng = np.random.default_rng(0)
+    shapes = [(4, 3, 2), (6, 4, 3), (8, 8, 4), (12, 6, 3)] * 50
+    arrays = (rng.normal(size=shape) + 1j * rng.normal(size=shape) for shape in shapes)
+    assert sum(bool(read(array, ".npy")[1]) for array in arrays) <= 4
+
+
+def test_more_users_than_beams_take_turns(read):
+    crowd = random_channels(1, 3, 300)[0]
+    with pytest.raises(InputError, match="beamshare schedule") as refusal:
+        read(crowd, axes="nk")
+    assert "--axes" not in str(refusal.value)
+    assert_quiet(read(crowd, many_users=True), crowd)
+
+
+@pytest.mark.parametrize("axes", [None, "nk"])
+def test_a_list_of_terminals_is_not_read_as_gains(read, tmp_path, axes):
+    (tmp_path / "h.csv").write_text("Site,Lat,Lon,Mbps\n" + "A,48.1,11.6,300\n" * 7)
+    with pytest.raises(InputError, match=r"list of terminals.*beamshare schedule"):
+        read(None, ".csv", axes=axes)
+    assert "beamshare schedule --columns" in read([[48.1, 11.6, 300]] * 7, ".npy", axes=axes)[1]
 
 
 def test_the_pipelines_square_dataset_is_quiet(read, tmp_path):

@@ -154,3 +154,19 @@ def test_too_many_gains_are_refused_before_the_other_beams_are_read(tmp_path, mo
     monkeypatch.setattr(patterns_grid, "MAX_GAINS", 100)
     with pytest.raises(InputError, match="2 beams of 54 grid points are past the limit"):
         read(tmp_path, TEXT, "")
+
+
+@pytest.mark.parametrize(
+    ("heading", "cause"),
+    [
+        ("Azimuth (deg),Elevation (deg),Gain (dBi)", "'Azimuth' and 'Elevation' are directions"),
+        ("# θ,φ,gain", "'θ' and 'φ' are directions"),
+        ("theta_deg,phi_deg,gain", "'theta_deg' and 'phi_deg' are directions"),
+        ("u,v,gain", "'u' and 'v' are directions"),
+        ("lat,lon,EIRP (dBW)", "says EIRP"),
+        ("lat,lon,level\ndeg,deg,dBW", "says dBW"),
+    ],
+)
+def test_other_coordinates_and_quantities_are_refused(tmp_path, heading, cause):
+    with pytest.raises(InputError, match=cause):
+        read(tmp_path, f"{heading}\n{TEXT.replace(' ', ',')}")

@@ -5,7 +5,7 @@ imaginary parts). Several axes may be samples: the first s changes slowest, and 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,25 +15,28 @@ from beamshare.files.arrays.lazy_array import Variable, join_complex
 from beamshare.files.arrays.views import split
 from beamshare.files.cells import quoted
 from beamshare.files.channels.source import setting
-from beamshare.files.limits import MAX_SAMPLES
+from beamshare.files.limits import MAX_SAMPLES, MAX_TERMINALS
 from beamshare.link.arguments import MAX_BEAMS, MAX_USERS
 
 DROPPED = "1"
 """Stands for an axis of length 1 that no letter names."""
+CROWDED = "has more users than beams"
 _NAMES = {"s": "samples", "t": "slots", "n": "beams", "k": "users", "c": "parts"}
 
 
 @dataclass(frozen=True)
 class Layout:
-    """An array with a letter for each of its axes."""
+    """An array with a letter for each of its axes. With `many_users`, they may outnumber beams."""
 
     variable: Variable
     order: str
+    many_users: bool = False
 
     def __str__(self) -> str:
         sizes = [*zip(self.order, self.variable.shape, strict=True)]
         sizes += [(letter, 1) for letter in "nk" if letter not in self.order]
-        return " x ".join(f"{size:,} {_NAMES[at]}" for at, size in sizes if at != DROPPED)
+        counts = (f"{size:,} {_NAMES[at]}" for at, size in sizes if at != DROPPED)
+        return " x ".join(count[:-1] if count.startswith("1 ") else count for count in counts)
 
     @property
     def letters(self) -> str:
@@ -61,10 +64,11 @@ class Layout:
         """Say why these cannot be channels, if so."""
         if "c" in self.order and (self.size("c") != 2 or self.variable.is_complex):
             return "has no real axis of 2 for the parts"
-        if self.size("k") > self.size("n"):
-            return "has more users than beams"
-        if self.size("n") > MAX_BEAMS or self.size("k") > MAX_USERS:
-            return f"is past the limit of {MAX_BEAMS:,} beams and {MAX_USERS} users"
+        if self.size("k") > self.size("n") and not self.many_users:
+            return CROWDED
+        most_users = MAX_TERMINALS if self.many_users else MAX_USERS
+        if self.size("n") > MAX_BEAMS or self.size("k") > most_users:
+            return f"is past the limit of {MAX_BEAMS:,} beams and {most_users:,} users"
         if self.size("st") > MAX_SAMPLES:
             return f"is past the limit of {MAX_SAMPLES:,} samples"
         return None
@@ -90,7 +94,7 @@ class Layout:
         shape = self.variable.shape
         if beams and users and len(shape) == 2 and shape[1] == beams * users:
             inner = users if self.order == "nk" else beams
-            return Layout(split(self.variable, 1, inner), f"s{self.order}")
+            return replace(self, variable=split(self.variable, 1, inner), order=f"s{self.order}")
         return self._cut("n", beams)._cut("k", users)
 
     def _cut(self, letter: str, size: int | None) -> "Layout":
@@ -103,7 +107,7 @@ class Layout:
                 f"{name}; check {setting(name)}, and {setting('axes')}"
             )
         stack = split(self.variable, self.order.index(letter), size)
-        return Layout(stack, self.order.replace(letter, f"s{letter}"))
+        return replace(self, variable=stack, order=self.order.replace(letter, f"s{letter}"))
 
     def _axes(self, letters: str) -> list[int]:
         return [axis for letter in letters for axis, at in enumerate(self.order) if at == letter]
@@ -122,7 +126,7 @@ def check_axes(axes: str) -> str:
     return letters
 
 
-def lay_out(variable: Variable, axes: str | None) -> Layout:
+def lay_out(variable: Variable, axes: str | None, many_users: bool) -> Layout:
     """Fit the given order, or else the format's own, to the array."""
     shape = variable.shape
     if len(shape) < 2:
@@ -130,17 +134,17 @@ def lay_out(variable: Variable, axes: str | None) -> Layout:
     if math.prod(shape) == 0:
         raise InputError(f"{variable.where} is empty")
     if letters := axes or variable.axes:
-        return _fitted(variable, letters)
+        return _fitted(variable, letters, many_users)
     longer = sum(size > 1 for size in shape)
     if longer > 3 + variable.cells:
         raise InputError(f"{variable.where} has {longer} axes; {_name_them(variable)}")
     usual = {2: "nk", 3: "nks" if variable.matlab or variable.cells else "snk", 4: "nkts"}
-    if len(shape) <= 3 and not ((layout := _fitted(variable, usual[len(shape)])).fault()):
-        return layout
-    return _fitted(variable, usual[max(longer, 2)])
+    if len(shape) <= 3 and not (whole := _fitted(variable, usual[len(shape)], many_users)).fault():
+        return whole
+    return _fitted(variable, usual[max(longer, 2)], many_users)
 
 
-def _fitted(variable: Variable, letters: str) -> Layout:
+def _fitted(variable: Variable, letters: str, many_users: bool) -> Layout:
     shape = variable.shape
     if variable.matlab and "c" not in letters:  # It drops last axes of length 1.
         letters = letters[: len(shape)]
@@ -152,7 +156,7 @@ def _fitted(variable: Variable, letters: str) -> Layout:
         )
     named = iter(letters)
     order = (DROPPED if axis in ones[:spare] else next(named) for axis in range(len(shape)))
-    return Layout(variable, "".join(order))
+    return Layout(variable, "".join(order), many_users)
 
 
 def _name_them(variable: Variable) -> str:

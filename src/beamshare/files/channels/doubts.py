@@ -1,14 +1,14 @@
 """Find the other ways in which an array could be read, when no option has settled it.
 
-Shapes alone seldom tell, but the values help. Each user hears a few beams well, so sums of power
-over the beams are more even than chance would make them. Samples repeat a pattern, so sums over
-the samples are less even.
+Samples usually outnumber beams and users, so a longer axis that was read as either is doubted.
+That misses beams that outnumber the samples and were taken for them. There the values tell: each
+user hears a few beams well, so sums of power over the beams are more even than chance makes them.
 """
 
 import math
 import re
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import replace
 from itertools import permutations
 from typing import Any
 
@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from beamshare.errors import InputError
 from beamshare.files.arrays.lazy_array import Variable
-from beamshare.files.channels.axes import DROPPED, Layout
+from beamshare.files.channels.axes import CROWDED, DROPPED, Layout
 from beamshare.files.channels.source import setting
 from beamshare.files.tables.units import DECIBELS
 
@@ -25,45 +25,42 @@ _AXES = setting("axes")
 _PROBED = 48
 """Entries that are looked at along each axis."""
 _CHANCE = 4.5
-"""By chance, m sums are e^(_CHANCE/√m) times as even, or as uneven, about once in a hundred."""
+"""By chance, m sums are e^(_CHANCE/√m) times as even about once in a hundred."""
 _ALIKE = 0.6
 """Blocks are samples if they differ by less than this share of what neighbouring rows do. Rows
 are, if what they have in common makes more than this share of the variance."""
-_MANY_BEAMS_A_USER, _TOO_MANY_BEAMS_A_USER = 4, 10
+_TOO_MANY_BEAMS_A_USER = 10
+_TERMINAL_COLUMNS = range(3, 9)
 _STRONG_AMPLITUDE = 3.0
 _POWER = re.compile(r"gain|pow|si?nr|loss", re.IGNORECASE)
 
 
-def order_advice(layout: Layout) -> str:
-    """Say what could be done about a layout that does not fit."""
-    others = _fitting_orders(layout)
-    if len(others) > 1 and _is_one_stack(layout):
-        others.sort(key=partial(_misfit, _unevenness(_corner(layout.variable))))
-    advice = f"{_AXES} sets another order"
-    advice += f", such as {others[0].letters} for {others[0]}" if others else ""
-    if not layout.sample_axes:
-        advice += (
-            f"; if matrices are stacked, give the size of one with {setting('beams')}, or --users"
-        )
-    return advice
+def fault_advice(layout: Layout, settled: bool) -> Iterator[str]:
+    """Yield what could be done about a layout that does not fit. A settled order is not doubted."""
+    if not settled and (others := _other_orders(layout)):
+        yield f"{_AXES} sets another order, such as {_listed(others)}"
+    if not (settled or layout.sample_axes):
+        yield f"if matrices are stacked, give the size of one with {setting('beams')}, or --users"
+    if layout.fault() == CROWDED:
+        yield "so many users must take turns, which `beamshare schedule` plans"
+    yield from _terminals_advice(layout.variable)
 
 
-def order_doubts(layout: Layout) -> Iterator[str]:
-    """Yield a line for each other order that is plausible."""
-    variable = layout.variable
+def order_doubts(layout: Layout, stacked: bool) -> Iterator[str]:
+    """Yield a line for each other order that is plausible. `stacked` settles the samples."""
+    variable, beams, users = layout.variable, layout.size("n"), layout.size("k")
     start = f"{variable.where} was read as {layout}"
     keep = f"or to {layout.letters} to keep this reading"
-    values = _corner(variable)
-    if other := _better_order(layout, values):
-        either = f" or {_transposed(other).letters}" * (other.size("n") == other.size("k"))
-        yield f"{start}; if it is {other}, set {_AXES} to {other.letters}{either}, {keep}"
-    if layout.size("n") == layout.size("k") > 1:
-        yield (
-            f"{start}, but a square matrix cannot show its order; if its rows are users, set "
-            f"{_AXES} to {_transposed(layout).letters}, {keep}"
-        )
-    if _is_one_stack(layout) and not np.iscomplexobj(values) and (values < 0).any():
-        orders = [other.letters for other in _fitting_orders(layout) if other.size("s") == 2]
+    values, others = _corner(variable), _other_orders(layout)
+    one_stack = sorted(layout.letters) == sorted("snk") and not (variable.cells or stacked)
+    if one_stack and variable.is_matrix and _samples_in_doubt(layout, others, values):
+        yield f"{start}; other orders fit, so set {_AXES} to {_listed(others)}, {keep}"
+    transposed = layout.letters.translate(str.maketrans("nk", "kn"))
+    if beams == users > 1:
+        why = "a square matrix cannot show its order"
+        yield f"{start}, but {why}; if its rows are users, set {_AXES} to {transposed}, {keep}"
+    if one_stack and not np.iscomplexobj(values) and (values < 0).any():
+        orders = [other.letters for other in (layout, *others) if other.size("s") == 2]
         if orders:
             parts = orders[0].replace("s", "c")
             yield f"{start}; if the 2 is real and imaginary parts, set {_AXES} to {parts}, {keep}"
@@ -90,6 +87,7 @@ def value_doubts(variable: Variable) -> Iterator[str]:
     values = _corner(variable)
     typical = np.median(np.abs(values[values != 0])) if values.any() else 0.0
     advice = f"set {setting('values')} to db, power or amplitude"
+    advice = "; ".join([advice, *_terminals_advice(variable)])
     if DECIBELS.search(variable.own_name):
         raise InputError(f"{variable.where} is in dB, by its name; {advice}")
     if typical > _STRONG_AMPLITUDE and np.mean(values < 0) > 0.9:
@@ -102,33 +100,21 @@ def value_doubts(variable: Variable) -> Iterator[str]:
         yield f"{variable.where} was read as amplitudes, but its name suggests powers; {advice}"
 
 
-def _better_order(layout: Layout, values: NDArray[Any]) -> Layout | None:
-    """Find an order that the values, or failing them the shape, support more than this one."""
-    if not (_is_one_stack(layout) and layout.variable.is_matrix):
-        return None
-    shape, uneven = layout.variable.shape, _unevenness(values)
-    samples, beams, users = map(layout.order.index, "snk")
-    others = sorted(_fitting_orders(layout), key=partial(_misfit, uneven))
-    if shape[users] == 1:  # An axis of length 1 is seldom the users.
-        return next((other for other in others if other.order[users] == "s"), None)
-    chance = [math.exp(_CHANCE * math.sqrt(size / values.size)) for size in values.shape]
-    if uneven[samples] == max(uneven) > chance[samples]:
-        return None
-    for other in others:
-        axis, other_beams = map(other.order.index, "sn")
-        if axis == samples:
-            continue
-        longer, repeats = shape[axis] > shape[samples], uneven[axis] > 0.9 * values.shape[axis]
-        many_beams = longer and axis == beams and shape[beams] > _MANY_BEAMS_A_USER * shape[users]
-        square = other.size("n") == other.size("k") and shape[beams] != shape[users]
-        odd_shape = (many_beams or square) and other.letters[1] != "s"
-        if (
-            uneven[other_beams] < min(1 / chance[other_beams], uneven[beams] / 2)
-            or ((longer or repeats) and uneven[axis] > max(chance[axis], 1.5 * uneven[samples]))
-            or (odd_shape and not uneven[beams] < 1 / chance[beams])
-        ):
-            return other
-    return None
+def _terminals_advice(variable: Variable) -> Iterator[str]:
+    rows, columns = variable.shape[0], math.prod(variable.shape[1:])
+    if not variable.is_complex and rows > columns in _TERMINAL_COLUMNS:
+        yield "if its rows are terminals' positions, `beamshare schedule --columns` plans them"
+
+
+def _samples_in_doubt(layout: Layout, others: list[Layout], values: NDArray[Any]) -> bool:
+    """Say whether the shape, or else the values, speak for another axis as the samples."""
+    samples, beams = map(layout.order.index, "sn")
+    other_beams = [other.order.index("n") for other in others if other.order[samples] != "s"]
+    if layout.size("s") < max(map(layout.size, "nk")) or layout.size("k") == 1:
+        return bool(other_beams)
+    uneven = _unevenness(values)
+    chance = math.exp(-_CHANCE * math.sqrt(values.shape[samples] / values.size))
+    return samples in other_beams and uneven[samples] < min(chance, uneven[beams] / 2)
 
 
 def _stacked_beams(matrix: NDArray[Any]) -> int | None:
@@ -142,25 +128,17 @@ def _stacked_beams(matrix: NDArray[Any]) -> int | None:
     return heights[0] if heights and rows > _TOO_MANY_BEAMS_A_USER * max(users, 3) else None
 
 
-def _is_one_stack(layout: Layout) -> bool:
-    """Whether there is one axis of samples, and nothing in the file says which."""
-    return sorted(layout.letters) == sorted("snk") and not layout.variable.cells
-
-
-def _fitting_orders(layout: Layout) -> list[Layout]:
+def _other_orders(layout: Layout) -> list[Layout]:
+    """The orders that fit: first the usual ones, with samples at an end, and the most samples."""
     orders = permutations(layout.letters) if len(layout.letters) <= 3 else ()
     pattern = re.sub(f"[^{DROPPED}]", "{}", layout.order)
-    others = [Layout(layout.variable, pattern.format(*order)) for order in orders]
-    return [other for other in others if not other.fault()]
+    others = [replace(layout, order=pattern.format(*order)) for order in dict.fromkeys(orders)]
+    fitting = [other for other in others[1:] if not other.fault()]
+    return sorted(fitting, key=lambda other: (other.letters[1] == "s", -other.size("s")))
 
 
-def _misfit(uneven: list[float], layout: Layout) -> float:
-    """Lower for an order whose beams are even and whose samples are not."""
-    return uneven[layout.order.index("n")] / (uneven[layout.order.index("s")] or 1.0)
-
-
-def _transposed(layout: Layout) -> Layout:
-    return Layout(layout.variable, layout.order.translate(str.maketrans("nk", "kn")))
+def _listed(layouts: list[Layout]) -> str:
+    return " or ".join(f"{layout.letters} ({layout})" for layout in layouts)
 
 
 def _corner(variable: Variable) -> NDArray[Any]:

@@ -16,7 +16,7 @@ from beamshare.files.arrays.views import joined
 from beamshare.files.cells import quoted
 from beamshare.files.channels.axes import Layout, check_axes, lay_out
 from beamshare.files.channels.choice import choose_variable
-from beamshare.files.channels.doubts import order_advice, order_doubts, stack_doubts, value_doubts
+from beamshare.files.channels.doubts import fault_advice, order_doubts, stack_doubts, value_doubts
 from beamshare.files.channels.several import concatenated
 from beamshare.files.channels.source import ChannelSource, setting
 from beamshare.files.folders import find_files
@@ -36,6 +36,7 @@ class Reading:
         values: "amplitude", "power" or "db".
         conjugate: whether users receive hᵀx, as in y = Hx with a row a user, and not hᴴx.
         decimal, encoding: for a CSV file, as in `read_demands`.
+        many_users: whether the users take turns, so that they may outnumber the beams.
     """
 
     variable: str | None = None
@@ -47,6 +48,7 @@ class Reading:
     conjugate: bool = False
     decimal: str | None = None
     encoding: str | None = None
+    many_users: bool = False
 
     @property
     def stacked(self) -> bool:
@@ -85,17 +87,20 @@ def open_channels(
 def _open_file(stack: ExitStack, path: Path, reading: Reading, check: bool) -> ChannelSource:
     """Open one file. With `check`, look at its values for other ways to read it."""
     variable, warnings = _open_array(stack, path, reading)
-    layout = lay_out(variable, reading.axes).unstacked(reading.beams, reading.users)
+    layout = lay_out(variable, reading.axes, reading.many_users)
+    layout = layout.unstacked(reading.beams, reading.users)
+    settled = bool(reading.axes or variable.axes)
     if cause := layout.fault():
-        raise InputError(f"{variable.where}, read as {layout}, {cause}; {order_advice(layout)}")
+        advice = fault_advice(layout, settled)
+        raise InputError("; ".join([f"{variable.where}, read as {layout}, {cause}", *advice]))
     is_complex = variable.is_complex or "c" in layout.order
     if is_complex and reading.values in ("power", "db"):
         raise InputError(f"{variable.where} is complex, so its values are amplitudes")
     if check and reading.values is None and not is_complex:
         warnings += value_doubts(variable)
-    if check and not (reading.axes or variable.axes):
-        warnings += order_doubts(layout)
-    if check and not (reading.stacked or layout.sample_axes):
+    if check and not settled:
+        warnings += order_doubts(layout, reading.stacked)
+    if check and not (reading.axes or reading.stacked or reading.many_users or layout.sample_axes):
         warnings += stack_doubts(layout)
     if variable.kind == OCTAVE and reading.axes in ("kn", "skn") and path.suffix != ".mat":
         warnings.append(
@@ -133,7 +138,10 @@ def _open_array(stack: ExitStack, path: Path, reading: Reading) -> tuple[Variabl
         )
         return joined(real, imaginary), doubts + more
     if path.suffix.lower() in (".xlsx", ".xls", ".ods"):
-        raise InputError(f"{path}: channels are not read from workbooks; save the sheet as CSV")
+        raise InputError(
+            f"{path}: channels are not read from workbooks; save the sheet as CSV, or if it lists "
+            "terminals, `beamshare schedule` plans it, with no --demand"
+        )
     if is_array_file(path):
         file = stack.enter_context(open_variables(path))
         if imag is None:

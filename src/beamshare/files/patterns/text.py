@@ -12,11 +12,16 @@ from beamshare.arrays import Array
 from beamshare.errors import InputError
 from beamshare.files.cells import quoted
 from beamshare.files.patterns.grid import check_size
+from beamshare.files.tables.labels import words_of
 from beamshare.files.text import read_text
 
 _SEPARATORS = (";", "\t", ",", "|", None)
 _COMMENTS = ("#", "%", "//")
 _MAX_HEADER_LINES = 200
+_ANGLES = re.compile(  # As `words_of` gives them.
+    r"(?:az|azim\w*|el|elev\w*|theta|phi|[θφϕ])(?: .*)?|[uv](?: coord\w*)?"
+)
+_NOT_GAIN = re.compile(r"(?<![a-z])(?:eirp|g/t|pfd|db ?\(?[wm]|db/k)(?![a-z])", re.IGNORECASE)
 _NO_VALUE = re.compile(  # Beyond float()'s own: those of C libraries, spreadsheets, R and pandas.
     r"[+-]?([qs]?nan[qs]?(\(\w*\))?|1\.#(ind|[qs]nan)0*)|#?n/?a|<na>|#num!|#nv|null|none|", re.I
 )
@@ -35,7 +40,7 @@ def read_beam_rows(path: Path) -> Array:
     if rows is None or rows.shape[1] != 3:
         rows = _parse_rows(path, lines, start, separator)
     _check_last_line(path, lines, separator)
-    return rows[:, _column_order(lines[:start], separator)]
+    return rows[:, _column_order(path, lines[:start], separator)]
 
 
 def _first_row(path: Path, lines: list[str]) -> tuple[int, str | None]:
@@ -89,18 +94,35 @@ def _number(cell: str) -> float:
         raise
 
 
-def _column_order(header_lines: list[str], separator: str | None) -> list[int]:
-    """Follow the last header that names the latitude and the longitude, if there is one."""
-    for line in reversed(header_lines):
-        bare = re.sub(r"\(.*?\)|\[.*?\]", "", line[:1000].lower()).lstrip("#%/ ")
+def _column_order(path: Path, header: list[str], separator: str | None) -> list[int]:
+    """Follow the last line that names the coordinates, if there is one."""
+    for index, line in reversed(list(enumerate(header))):
+        bare = re.sub(r"\(.*?\)|\[.*?\]", "", line[:1000]).lstrip("#%/ ")
         cells = [cell for cell in _cells(bare, separator) if cell]
         for names in (cells, bare.replace(",", " ").split()):
             lat, lon = (
-                [i for i, name in enumerate(names) if key in name] for key in ("lat", "lon")
+                [i for i, name in enumerate(names) if key in name.lower()] for key in ("lat", "lon")
             )
             if len(names) == 3 and len(lat) == len(lon) == 1 and lat != lon:
+                _check_gain(path, header[index : index + 2])  # Units may have their own line.
                 return [lat[0], lon[0], 3 - lat[0] - lon[0]]
+            angles = [quoted(name) for name in names if _ANGLES.fullmatch(words_of(name))]
+            if len(names) == 3 and len(angles) == 2:
+                raise InputError(
+                    f"{path}: {' and '.join(angles)} are directions from the antenna; give the "
+                    "latitude and the longitude at which each meets the ground"
+                )
+    _check_gain(path, [line for line in header[-1:] if len(_cells(line, separator)) == 3])
     return [0, 1, 2]
+
+
+def _check_gain(path: Path, headings: list[str]) -> None:
+    for line in headings:
+        if found := _NOT_GAIN.search(line):
+            raise InputError(
+                f"{path}: the heading {quoted(line)} says {found[0]}, but a pattern is antenna "
+                "gain in dBi; for EIRP in dBW, subtract the feed's power in dBW"
+            )
 
 
 def _check_header(path: Path, lines: list[str], start: int, separator: str | None) -> None:

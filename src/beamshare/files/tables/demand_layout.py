@@ -31,12 +31,12 @@ def find_layout(table: Table, users: int, column: str | None, axes: str | None) 
     labels, columns = list(table.label_columns), list(table.number_columns)
     height = len(table.rows)
     if column is not None:
-        columns = [_named_column(table, column)]
+        columns = [table.named_column(column, "--demand-column")]
     elif len(columns) > 1 and counts_up(table.column(columns[0])):
         _check_numbering(table, users, axes)
         labels.append(columns.pop(0))
     if column is None and axes is None and height == users:
-        columns = _demand_column(table, columns) or _spoilt_column(table, columns) or columns
+        columns = demand_column(table, columns) or _spoilt_column(table, columns) or columns
     if column is None and axes != "ks":
         _check_first_row(table, columns)
     if column is None:
@@ -50,24 +50,11 @@ def find_layout(table: Table, users: int, column: str | None, axes: str | None) 
     return Layout(columns, False, headings if all(headings) else None)
 
 
-def _named_column(table: Table, name: str) -> int:
-    found = [at for at, text in enumerate(table.headings) if text.casefold() == name.casefold()]
-    if not found and name in map(str, range(1, len(table.headings) + 1)):
-        found = [int(name) - 1]
-    if len(found) != 1:
-        raise table.sheet.error(
-            f"{len(found) or 'no'} columns are headed {quoted(name)}; --demand-column takes a "
-            f"heading or a position from 1, and the numbers are in "
-            f"{_describe(table, table.number_columns)}"
-        )
-    return found[0]
-
-
 def _check_numbering(table: Table, users: int, axes: str | None) -> None:
     """Refuse a first column of 1, 2, 3, ... that is needed as a user's demands to fit."""
     width, height = len(table.number_columns), len(table.rows)
     first = table.number_columns[0]
-    named_demands = _demand_column(table, table.number_columns[1:]) and height == users
+    named_demands = demand_column(table, table.number_columns[1:]) and height == users
     if width == users and axes != "ks" and not named_demands:
         raise table.sheet.error(
             f"column {first + 1} counts the rows, so it may be labels or the first user's demands; "
@@ -105,7 +92,7 @@ def _spoilt_column(table: Table, columns: list[int]) -> list[int]:
     return [index for index in others if speaks_of_demand(table.headings[index])][:1]
 
 
-def _demand_column(table: Table, columns: list[int]) -> list[int]:
+def demand_column(table: Table, columns: list[int]) -> list[int]:
     """Return the one column whose heading is most surely that of demands.
 
     "Demand" beats a data rate's unit, and that beats a looser word such as "rate". Any other unit

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 
 from beamshare.files.tables.labels import labels_of, series_of, speaks_of_demand
 from beamshare.files.tables.numerals import counts_up, is_number
@@ -44,10 +45,26 @@ def first_data_row(sheet: Sheet) -> int:
     raise sheet.error("the file holds no numbers")
 
 
+def row_below(sheet: Sheet, are_headings: Callable[[list[str]], bool]) -> int | None:
+    """Find the first row of data under headings that the caller knows, if there are such."""
+    rows = sheet.rows
+    found = [at for at, row in enumerate(rows[:_WIDTH_ROWS]) if are_headings(row.cells)]
+    if not found:
+        return None
+    start = next((at for at in found if not is_comment(rows[at])), found[-1]) + 1
+    below = rows[start].cells if start < len(rows) else ["0"]
+    start += not any(map(is_number, below)) and _is_units(below, rows[start - 1].cells)
+    if all(map(is_comment, rows[start:])):
+        raise sheet.error("the file has headings, but no rows under them")
+    return start
+
+
 def _is_title(sheet: Sheet, row: Row, later: list[Row], usual_width: int) -> bool:
-    """Recognise "Demands for May 2024" split at its spaces, and "Year, 2024" above headings."""
+    """Recognise "Demands for May 2024" or "rows = 6" in words, and "Year, 2024" above headings."""
     if not row.cells[0] or is_number(row.cells[0]):
         return False
+    if "=" in row.cells and "=" not in later[-1].cells:
+        return True
     words = sum(bool(cell) and not is_number(cell) for cell in row.cells)
     next_words = sum(not is_number(cell) for cell in later[-1].cells)
     if sheet.delimiter == " " and words > max(1, next_words):
@@ -134,5 +151,5 @@ def _heads_columns(sheet: Sheet, cells: list[str], first: Row, width: int) -> bo
         return any(cells) and len(cells) == width
     fits = len(cells) == width or (len(cells) == width - 1 and not is_number(first.cells[0]))
     if sheet.delimiter == " ":  # Headings of several words no longer stand over their columns.
-        return fits
+        return fits and "=" not in cells
     return fits or len(cells) > width or any(map(labels_of, cells)) or bool(series_of(cells))

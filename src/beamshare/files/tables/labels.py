@@ -23,6 +23,27 @@ _NUMBERED = {
 }
 DEMAND_WORDS = re.compile(r"demand|traffic|throughput|request|(?<![a-z])(?:data|bit)?rate", re.I)
 _SUMMARY = re.compile(r"(?:(?:grand |sub)?totals?|sum|mean|average)(?: ?[(\[].*)?:?", re.IGNORECASE)
+_COORDINATES = {
+    "lat": re.compile(r"\b(?:lats?|lat(?:dd|deg)|latt?itud\w*|breite(?:ngrad)?)\b"),
+    "lon": re.compile(r"\b(?:lons?|long(?! term| name)|lng|lon(?:dd|deg)|longitud\w*|länge\w*)\b"),
+}
+
+
+def words_of(heading: str) -> str:
+    """Return a heading's words, without what is in brackets: "site lat" for "siteLat (°)"."""
+    bare = re.sub(r"\(.*?\)|\[.*?\]", " ", heading[:100])
+    return " ".join(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).lower()))
+
+
+def coordinate_of(heading: str) -> str | None:
+    """Say whether a heading is of latitudes, "lat", or of longitudes, "lon"."""
+    found = [name for name, words in _COORDINATES.items() if words.search(words_of(heading))]
+    return found[0] if len(found) == 1 else None
+
+
+def names_positions(headings: list[str]) -> bool:
+    """Say whether one heading is of latitudes and another of longitudes."""
+    return {"lat", "lon"} <= set(map(coordinate_of, headings))
 
 
 def labels_of(heading: str) -> str | None:

@@ -1,10 +1,12 @@
 """The cells of a text file or a worksheet, before any meaning is given to them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 from beamshare.errors import InputError
+from beamshare.files.cells import quoted
 from beamshare.files.limits import MAX_CELLS
 
 UNCALCULATED = (
@@ -43,6 +45,16 @@ class Sheet:
         """Make an error that names the file, and the line if one is to blame."""
         where = "" if line is None else f"{self.line_word} {line}: "
         return InputError(f"{self.path}: {where}{cause}")
+
+    def encoding_warnings(self, names: Iterable[str]) -> tuple[str, ...]:
+        """Warn if the code page was guessed, and one of these names depends on it."""
+        foreign = next((name for name in names if not name.isascii()), None)
+        if not (self.guessed_encoding and foreign):
+            return ()
+        return (
+            f"{self.path}: the file is not Unicode, so it was read as Windows-1252; if "
+            f"{quoted(foreign)} is misspelt, give its code page with --encoding",
+        )
 
 
 def add_row(rows: list[Row], line: int, cells: list[str]) -> None:

@@ -3,7 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from beamshare.files.cells import quoted
+import numpy as np
+
+from beamshare.arrays import Array
+from beamshare.errors import InputError
+from beamshare.files.cells import listed, quoted
 from beamshare.files.tables.heading import first_data_row, is_comment, read_heading
 from beamshare.files.tables.labels import is_summary, labels_of
 from beamshare.files.tables.numerals import decimal_mark, is_number, parse_number
@@ -30,31 +34,63 @@ class Table:
         """Return a column's cells."""
         return [row.cells[index] for row in self.rows]
 
+    def title(self, index: int) -> str:
+        """Name a column for a message, by its heading if it has one."""
+        return quoted(self.headings[index]) if self.headings[index] else f"column {index + 1}"
+
+    def named_column(self, name: str, flag: str) -> int:
+        """Find the column that a user names by its heading, or by its position from 1."""
+        found = [at for at, text in enumerate(self.headings) if text.casefold() == name.casefold()]
+        if not found and name in map(str, range(1, len(self.headings) + 1)):
+            found = [int(name) - 1]
+        if len(found) != 1:
+            raise self.sheet.error(
+                f"{len(found) or 'no'} columns are headed {quoted(name)}; {flag} takes a heading "
+                "or a position from 1, and the numbers are in "
+                + listed([self.title(index) for index in self.number_columns])
+            )
+        return found[0]
+
+    def cell_error(self, row: int, index: int, cause: str) -> InputError:
+        """Blame a cell. `cause` goes on from "which", as in "is not a number"."""
+        line, cells = self.rows[row]
+        if (line, index) in self.sheet.uncalculated:
+            return self.sheet.error(f"column {index + 1} {UNCALCULATED}", line)
+        fault = f"holds {quoted(cells[index])}, which {cause}"
+        if not cells[index]:
+            fault = "has no value; a cell is empty, or the file is cut off"
+        elif self.sheet.guessed_encoding and not cells[index].isascii():
+            fault += "; the file is not Unicode, so give its code page with --encoding"
+        return self.sheet.error(f"column {index + 1} {fault}", line)
+
     def numbers(
         self, columns: list[int], decimal: str | None
     ) -> Iterator[list[tuple[float | complex, str | None]]]:
         """Yield, row by row, the value and the unit of each cell of some columns."""
         mark = decimal_mark(self.sheet, self._cut(columns), decimal)
-        for line, cells in self._cut(columns):
+        for row, (line, cells) in enumerate(self._cut(columns)):
             for index in columns if self.sheet.uncalculated else ():
                 if (line, index) in self.sheet.uncalculated:
-                    raise self.sheet.error(f"column {index + 1} {UNCALCULATED}", line)
+                    raise self.cell_error(row, index, "")
             parsed = [number for cell in cells if (number := parse_number(cell, mark))]
             if len(parsed) < len(cells):
                 at = next(at for at, cell in enumerate(cells) if not parse_number(cell, mark))
-                cause = f"holds {quoted(cells[at])}, which is not a number"
-                if not cells[at]:
-                    cause = "has no value; a cell is empty, or the file is cut off"
-                raise self.sheet.error(f"column {columns[at] + 1} {cause}", line)
+                raise self.cell_error(row, columns[at], "is not a number")
             yield parsed
+
+    def real_numbers(self, columns: list[int], decimal: str | None) -> Array:
+        """Return [rows, columns], with NaN for a complex number or a data rate."""
+        cells = (cell for row in self.numbers(columns, decimal) for cell in row)
+        values = (np.nan if unit or isinstance(value, complex) else value for value, unit in cells)
+        return np.fromiter(values, float).reshape(-1, len(columns))
 
     def _cut(self, columns: list[int]) -> Iterator[Row]:
         return (Row(line, [cells[index] for index in columns]) for line, cells in self.rows)
 
 
-def find_table(sheet: Sheet) -> Table:
-    """Set titles, comments, headings and totals apart from the rows of numbers."""
-    start = first_data_row(sheet)
+def find_table(sheet: Sheet, start: int | None = None) -> Table:
+    """Set titles, comments, headings and totals apart from the data, which begins at `start`."""
+    start = first_data_row(sheet) if start is None else start
     rows = [row for row in sheet.rows[start:] if not is_comment(row)]
     left_out = []
     while len(rows) > 1 and is_summary(label := next(filter(None, rows[-1].cells))):

@@ -2,6 +2,7 @@
 
 import io
 import re
+from functools import lru_cache
 from pathlib import Path
 from typing import IO, Any
 from zipfile import ZipFile
@@ -23,10 +24,11 @@ from beamshare.files.tables.sheet import (
 from beamshare.files.tables.units import units_in
 
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
+_FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]")
 _RECALCULATE = re.compile(rb"fullCalcOnLoad=.(?:1|true)")
 
 
-def read_workbook(path: Path, name: str | None) -> Sheet:
+def read_workbook(path: Path, name: str | None, flag: str) -> Sheet:
     """Read the sheet `name`, or else the only visible sheet that holds numbers."""
     import openpyxl
 
@@ -53,7 +55,7 @@ def read_workbook(path: Path, name: str | None) -> Sheet:
     if len(filled) > 1:
         raise InputError(
             f"{path}: the sheets {listed([quoted(title) for title in filled])} all hold numbers; "
-            "choose one with --sheet, or remove the others"
+            f"choose one with {flag}, or remove the others"
         )
     ((title, rows),) = filled.items()
     return Sheet(
@@ -66,7 +68,7 @@ def read_workbook(path: Path, name: str | None) -> Sheet:
 
 
 def _open_archive(path: Path) -> tuple[IO[bytes], bool]:
-    """Return the workbook as openpyxl can read it, and whether it asks to be recalculated."""
+    """Return the workbook as openpyxl can read it, and whether it has formulas to recalculate."""
     with ZipFile(path) as archive:
         names = archive.namelist()
         if not any(name.startswith("xl/") for name in names):
@@ -79,7 +81,8 @@ def _open_archive(path: Path) -> tuple[IO[bytes], bool]:
             )
         book = archive.read("xl/workbook.xml") if "xl/workbook.xml" in names else b""
         file = _transitional(archive) if _STRICT.search(book) else io.BytesIO(path.read_bytes())
-    return file, bool(_RECALCULATE.search(book))
+        parts = map(archive.read, names if _RECALCULATE.search(book) else ())
+        return file, any(map(_FORMULA.search, parts))
 
 
 def _transitional(archive: ZipFile) -> IO[bytes]:
@@ -124,9 +127,15 @@ def _text(cell: Any) -> str:
     value = cell.value
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else trim(str(value))
-    number_format = (cell.number_format or "").replace("\\", "").replace("0", "#")
-    units = units_in(number_format)
-    if units and (len(set(units)) > 1 or re.search(r"#,+(?![#,])", number_format)):
-        # The format rescales what it shows, so its unit is not that of the stored number.
+    if (unit := _unit_of(cell.number_format or "")) is None:
         return f"{value} shown as {cell.number_format}"
-    return StoredNumber(" ".join([repr(value).removesuffix(".0"), *units[:1]]))
+    return StoredNumber(f"{repr(value).removesuffix('.0')} {unit}".rstrip())
+
+
+@lru_cache(maxsize=256)
+def _unit_of(number_format: str) -> str | None:
+    """The data rate's unit that a format shows, if any; None if it also rescales the number."""
+    plain = number_format.replace("\\", "").replace("0", "#")
+    if not (units := units_in(plain)):
+        return ""
+    return None if len(set(units)) > 1 or re.search(r"#,+(?![#,])", plain) else units[0]

@@ -1,0 +1,91 @@
+"""Read a list of terminals from one file, or from a file for each period of a day."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from beamshare.errors import InputError
+from beamshare.files.cells import printable
+from beamshare.files.limits import MAX_TERMINALS
+from beamshare.files.terminals.columns import parse_columns
+from beamshare.files.terminals.coordinates import span_text
+from beamshare.files.terminals.reader import Terminals, read_table
+from beamshare.files.terminals.source import Paths, open_table, terminal_files
+
+_OPTIONAL = {"names": "names", "priority": "priorities", "beam": "beams", "diameter_m": "dishes"}
+
+
+def read_terminals(
+    paths: Paths,
+    *,
+    columns: str | Sequence[str] | None = None,
+    sheet: str | None = None,
+    variable: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Terminals:
+    """Read a CSV, .xlsx, .mat or .npy file, or a folder, a pattern or a list of them.
+
+    Args:
+        columns: a word for every column, as "beam,lat,lon,demand", or the headings of some, as
+            "demand=Peak". Without it, the headings say what each column holds.
+        sheet, decimal, encoding: as in `read_demands`.
+        variable: the matrix, if a file of arrays has several.
+    """
+    given = parse_columns(columns)
+    parts, rows = [], 0
+    for path in terminal_files(paths):
+        table = open_table(path, len(given.in_order), sheet, variable, encoding)
+        if (rows := rows + len(table.rows)) > MAX_TERMINALS:
+            raise InputError(f"{path}: the list is past the limit of {MAX_TERMINALS:,} rows")
+        parts.append(read_table(table, given, decimal))
+    day = parts[0] if len(parts) == 1 else _joined(parts)
+    span = span_text(day.lat_deg, day.lon_deg)
+    return replace(day, description=f"{day.description}; they lie from {span}")
+
+
+def _joined(parts: list[Terminals]) -> Terminals:
+    """Make each file a period, or as many periods as it has itself."""
+    first, files = parts[0], [part.files[0] for part in parts]
+    fields: dict[str, Any] = {}
+    for name in ("lat_deg", "lon_deg", "demand_mbps", *_OPTIONAL):
+        values = [getattr(part, name) for part in parts]
+        absent = [value is None for value in values]
+        if not any(absent):
+            text = isinstance(values[0], tuple)
+            fields[name] = tuple(chain(*values)) if text else np.concatenate(values)
+        elif not all(absent):
+            raise InputError(
+                f"{files[absent.index(True)]}: it has no column of {_OPTIONAL[name]}, but "
+                f"{files[absent.index(False)]} has; all files of a day need the same"
+            )
+    periods: list[str] = []
+    period = []
+    for part, label in zip(parts, _file_labels(files), strict=True):
+        own = np.zeros(len(part.lat_deg), np.int64) if part.period is None else part.period
+        period.append(own + len(periods))
+        periods += [f"{label} {within}" for within in part.periods] or [label]
+    ends = " to ".join(printable(files[at].name) for at in (0, -1))
+    return Terminals(
+        **fields,
+        period=np.concatenate(period),
+        periods=tuple(periods),
+        files=tuple(files),
+        description=f"{len(files):,} files, {ends}; the first is {first.description}",
+        warnings=tuple(chain(*(part.warnings for part in parts))),
+    )
+
+
+def _file_labels(files: list[Path]) -> list[str]:
+    """Drop the words that all paths start with: traffic_00.mat and traffic_02.mat are 00 and 02."""
+    names = [str(file.with_suffix("")) for file in files]
+    names = names if len(set(names)) == len(names) else list(map(str, files))
+    words = [re.findall(r"\d+[\W_]*|[^\W\d_]+[\W_]*|[\W_]+", name) for name in names]
+    ends = zip(min(words), max(words), strict=False)
+    shared = next((at for at, (one, other) in enumerate(ends) if one != other), -1)
+    return ["".join(own[shared:]) for own in words]

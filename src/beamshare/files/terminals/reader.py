@@ -1,0 +1,199 @@
+"""Read the terminals of one table."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from beamshare.arrays import Array, Indices
+from beamshare.files.cells import listed, quoted
+from beamshare.files.demands import read_rates
+from beamshare.files.tables.demand_layout import Layout
+from beamshare.files.tables.numerals import is_number
+from beamshare.files.tables.table import Table
+from beamshare.files.tables.units import is_unit, volume_in
+from beamshare.files.terminals.columns import ROLES, Columns, find_columns
+from beamshare.files.terminals.coordinates import other_parts, read_coordinates
+
+_METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, '"': 0.0254, "ft": 0.3048}
+_METRES |= {"inch": 0.0254, "inches": 0.0254, "feet": 0.3048}
+_LENGTH_UNIT = re.compile(rf"(?<![a-z])\s*({'|'.join(_METRES)})[)\]]?$", re.IGNORECASE)
+_DISH_M = (0.05, 15.0)
+_TWINS = "{} and {} are taken as two {}; if they are one, spell them alike"
+
+
+@dataclass(frozen=True, eq=False)
+class Terminals:
+    """A row for each terminal and period, in the order of the files. None stands for no column.
+
+    Attributes:
+        lon_deg: east, from -180 to 180.
+        names, beam: labels as the user wrote them.
+        priority: a weight: a terminal with 2 counts as much as two with 1.
+        period: an index into `periods`, which are labels in the day's order.
+        description: which columns were read as what.
+        warnings: lines to show the user, each of which names the file.
+    """
+
+    lat_deg: Array
+    lon_deg: Array
+    demand_mbps: Array
+    names: tuple[str, ...] | None = None
+    priority: Array | None = None
+    beam: tuple[str, ...] | None = None
+    diameter_m: Array | None = None
+    period: Indices | None = None
+    periods: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()
+    description: str = ""
+    warnings: tuple[str, ...] = ()
+
+
+def read_table(table: Table, given: Columns, decimal: str | None) -> Terminals:
+    """Read every column that has a role, and ignore the others."""
+    table, columns = find_columns(table, given)
+    lat_deg, lon_deg, doubts = read_coordinates(table, columns["lat"], columns["lon"])
+    decimal = decimal or _mark_of(table, columns["lat"], columns["lon"])
+    units = [at for at in table.label_columns if _holds_units(table, at)]
+    demand_mbps, rate_units, unit_doubts = read_rates(
+        replace(table, label_columns=units), Layout([columns["demand"]], True, None), decimal
+    )
+    names = tuple(table.column(columns["name"])) if "name" in columns else ()
+    periods, period = _periods(_labels(table, columns, "period"))
+    terminals = Terminals(
+        lat_deg,
+        lon_deg,
+        demand_mbps[:, 0],
+        names if any(names) else None,
+        _priorities(table, columns["priority"], decimal) if "priority" in columns else None,
+        _labels(table, columns, "beam"),
+        _diameters_m(table, columns["dish"], decimal) if "dish" in columns else None,
+        period,
+        periods,
+        (table.sheet.path,),
+        _describe(table, columns, rate_units),
+    )
+    doubts += unit_doubts + table.sheet.encoding_warnings(names)
+    return replace(terminals, warnings=(*doubts, *_doubts(table, terminals)))
+
+
+def _mark_of(table: Table, *columns: int) -> str | None:
+    """The coordinates' decimal mark. Between semicolons, points may be pasted in from a map."""
+    marks = {mark for at in columns for mark in ".," if mark in "".join(table.column(at))}
+    doubtful = marks == {"."} and table.sheet.delimiter in (";", None)
+    return marks.pop() if len(marks) == 1 and not doubtful else None
+
+
+def _holds_units(table: Table, index: int) -> bool:
+    cell = table.rows[0].cells[index]
+    return is_unit(cell) or bool(volume_in(cell) and "unit" in table.headings[index].lower())
+
+
+def _labels(table: Table, columns: dict[str, int], role: str) -> tuple[str, ...] | None:
+    if role not in columns:
+        return None
+    cells = table.column(columns[role])
+    plain = {cell: re.sub(r"^(\d+)[.,]0+$", r"\1", str(cell)) for cell in set(cells)}  # 1.0 is 1.
+    labels = tuple(map(plain.__getitem__, cells))
+    if "" in labels:
+        raise table.sheet.error(
+            f"this terminal has no {role}; give it one, or ignore them all with --columns {role}=",
+            table.rows[labels.index("")].line,
+        )
+    return labels
+
+
+def _periods(labels: tuple[str, ...] | None) -> tuple[tuple[str, ...], Indices | None]:
+    """Sort numbers, times of day and ISO dates. Other labels stay in the file's order."""
+    if labels is None:
+        return (), None
+    periods = list(dict.fromkeys(labels))
+    if all(re.fullmatch(r"(?:\d{4}(?:-\d\d){2}[ T]?)?(?:\d+[.,]?\d*:?)*", p) for p in periods):
+        parts = {p: re.findall(r"\d+\.?\d*", p.replace(",", ".")) for p in periods}
+        periods.sort(key=lambda label: [float(part) for part in parts[label]])
+    number = {label: index for index, label in enumerate(periods)}
+    return tuple(periods), np.array([number[label] for label in labels])
+
+
+def _priorities(table: Table, index: int, decimal: str | None) -> Array:
+    faulty = ~np.fromiter(map(is_number, table.column(index)), bool)
+    if not faulty.any():
+        weights = table.real_numbers([index], decimal)[:, 0]
+        faulty = ~((weights > 0) & (weights < math.inf))
+    if faulty.any():
+        cause = (
+            "is not a priority: a weight above 0, where 2 counts twice as much as 1; "
+            "--columns priority= ignores them all"
+        )
+        raise table.cell_error(int(faulty.argmax()), index, cause)
+    return weights
+
+
+def _diameters_m(table: Table, index: int, decimal: str | None) -> Array:
+    """Take each cell's own unit, or else the heading's, or else metres."""
+    heading = _LENGTH_UNIT.search(table.headings[index])
+    metres = np.full(len(table.rows), _METRES[heading[1].lower()] if heading else 1.0)
+    for row, (_, cells) in enumerate(table.rows):
+        if unit := _LENGTH_UNIT.search(cells[index]):
+            metres[row], cells[index] = _METRES[unit[1].lower()], cells[index][: unit.start()]
+    metres *= table.real_numbers([index], decimal)[:, 0]
+    if (faulty := ~((metres >= _DISH_M[0]) & (metres <= _DISH_M[1]))).any():
+        cause = (
+            f"is not a dish of {_DISH_M[0]:g} to {_DISH_M[1]:g} m; give its unit in the heading, "
+            "as in 'dish (cm)'"
+        )
+        raise table.cell_error(int(faulty.argmax()), index, cause)
+    return metres
+
+
+def _describe(table: Table, columns: dict[str, int], rate_units: list[str]) -> str:
+    notes = {"demand": f" in {listed(rate_units)}", "priority": " (higher counts more)"}
+    read = [f"{table.title(at)} as {ROLES[r]}{notes.get(r, '')}" for r, at in columns.items()]
+    parts = (other_parts(table, columns[role], ROLES[role]) for role in ("lat", "lon"))
+    others = sorted(set(range(len(table.headings))).difference(columns.values(), *parts))
+    ignored = [table.title(at) for at in others if table.headings[at]]
+    ignored += [quoted(label) for label in table.left_out if label not in table.headings]
+    sheet = table.sheet
+    start = f"{sheet.description} from {sheet.line_word} {table.rows[0].line}"
+    return f"{start}: {', '.join(read)}" + (f"; without {listed(ignored)}" if ignored else "")
+
+
+def _doubts(table: Table, terminals: Terminals) -> list[str]:
+    """Notice rows that can be planned, but were hardly meant."""
+    doubts, count = [], len(table.rows)
+    if (nowhere := (terminals.lat_deg == 0) & (terminals.lon_deg == 0)).any():
+        doubts.append((int(nowhere.argmax()), "0°N 0°E often stands for an unknown position"))
+    if 1 < count < 2 * len(terminals.periods):
+        doubts.append((0, "most periods have one terminal; --columns period= plans all together"))
+    periods = [0] * count if terminals.period is None else terminals.period.tolist()
+    if twins := _spelt_twice(beams := terminals.beam or ()):
+        doubts.append((beams.index(twins[1]), _TWINS.format(*map(quoted, twins), "beams")))
+    if twins := _spelt_twice(terminals.periods):
+        row = periods.index(terminals.periods.index(twins[1]))
+        doubts.append((row, _TWINS.format(*map(quoted, twins), "periods")))
+    keys: list[Any] = [
+        *zip(periods, terminals.lat_deg.tolist(), terminals.lon_deg.tolist(), strict=True)
+    ]
+    if 2 * len(set(keys)) > count:  # A few may share a site.
+        keys = [*zip(terminals.names or (), keys, strict=False)]
+    first: dict[Any, int] = {}
+    again = next((row for row, key in enumerate(keys) if first.setdefault(key, row) != row), None)
+    if again is not None:
+        earlier = f"{table.sheet.line_word} {table.rows[first[keys[again]]].line}"
+        cause = f"this repeats the position of {earlier}, and each row counts as a terminal"
+        doubts.append((again, f"{cause}; --columns period=HEADING tells periods apart"))
+    return [str(table.sheet.error(cause, table.rows[row].line)) for row, cause in doubts]
+
+
+def _spelt_twice(labels: tuple[str, ...]) -> tuple[str, str] | None:
+    """Find two labels that differ only in case, spaces, leading zeros or a last full stop."""
+    first: dict[str, str] = {}
+    for label in dict.fromkeys(labels):
+        plain = re.sub(r"\s|\.$|(?<![\d.,])0+(?=\d)", "", unicodedata.normalize("NFKC", label))
+        if first.setdefault(plain.casefold(), label) != label:
+            return first[plain.casefold()], label
+    return None

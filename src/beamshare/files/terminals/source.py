@@ -1,0 +1,121 @@
+"""The table of terminals in a text file, a workbook or a file of arrays."""
+
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from beamshare.errors import InputError
+from beamshare.files.arrays.lazy_array import Variable
+from beamshare.files.arrays.variables import VariableFile, is_array_file, open_variables
+from beamshare.files.cells import listed, quoted
+from beamshare.files.folders import ARRAY_SUFFIXES, TEXT_SUFFIXES, find_files
+from beamshare.files.reading import first_bytes
+from beamshare.files.tables.heading import first_data_row, is_comment, row_below
+from beamshare.files.tables.labels import names_positions
+from beamshare.files.tables.numerals import counts_up, is_number
+from beamshare.files.tables.reader import is_workbook, read_sheet
+from beamshare.files.tables.sheet import Row, Sheet, StoredNumber, check_cells
+from beamshare.files.tables.table import Table, find_table
+
+Paths = Path | Sequence[Path]
+
+
+def terminal_files(paths: Paths) -> list[Path]:
+    """Expand folders and patterns."""
+    given = [paths] if isinstance(paths, Path) else paths
+    return find_files(*given, suffixes=(*ARRAY_SUFFIXES, *TEXT_SUFFIXES, ".xlsx"))
+
+
+def lists_terminals(paths: Paths) -> bool:
+    """Say whether the first file is a workbook, or names latitudes and longitudes near its top.
+
+    A plain matrix does neither, so only the user can say that it lists terminals.
+    """
+    path = terminal_files(paths)[0]
+    if is_workbook(path):
+        return True
+    if is_array_file(path):
+        with open_variables(path) as file:
+            return bool(_named_vectors(file)) and not _matrices(file)
+    top = first_bytes(path, 2**14).replace(b"\0", b"").decode("latin-1")
+    return any(names_positions(re.split(r"[\s,;|]", line)) for line in top.splitlines())
+
+
+def open_table(
+    path: Path, width: int, sheet: str | None, variable: str | None, encoding: str | None
+) -> Table:
+    """Read a file's cells. `width` is the number of columns that the user named, if any."""
+    if is_array_file(path) and not is_workbook(path):
+        if sheet is not None:
+            raise InputError(f"{path}: a file of arrays has no sheets; leave out --sheet")
+        with open_variables(path) as file:
+            return _array_table(file, variable, width)
+    if variable is not None:
+        raise InputError(f"{path}: a table has no variables, so none is {quoted(variable)}")
+    cells = read_sheet(path, sheet, encoding)
+    return find_table(cells, row_below(cells, names_positions) or _first_terminal(cells))
+
+
+def _first_terminal(sheet: Sheet) -> int:
+    """A row with a position and a demand is no title or heading, whatever its name looks like."""
+    start = first_data_row(sheet)
+    for index, row in enumerate(sheet.rows[:start]):
+        numbers = list(filter(is_number, row.cells))
+        if len(numbers) >= 3 and not (counts_up(numbers) or is_comment(row)):
+            return index
+    return start
+
+
+def _array_table(file: VariableFile, name: str | None, width: int) -> Table:
+    """Take a vector a column, if they are named as headings would be, or else one matrix."""
+    arrays = [] if name else _named_vectors(file)
+    headings = [array.own_name for array in arrays]
+    arrays = arrays or [_matrix(file, name)]
+    check_cells(file.path, sum(math.prod(array.shape) for array in arrays))
+    if headings:
+        values = np.column_stack([array.read().ravel() for array in arrays])
+    else:
+        values = arrays[0].read()
+        values = values.T if values.shape[0] == width != values.shape[1] else values
+        headings = [""] * values.shape[1]
+    rows = [
+        Row(line, [StoredNumber(repr(value).removesuffix(".0")) for value in row.tolist()])
+        for line, row in enumerate(values, 1)
+    ]
+    description = f"{arrays[0].kind}, {listed([str(array) for array in arrays])}"
+    sheet = Sheet(file.path, description, rows, line_word="row")
+    return Table(sheet, [], headings, rows, [], list(range(len(headings))), [])
+
+
+def _named_vectors(file: VariableFile) -> list[Variable]:
+    by_length: dict[int, list[Variable]] = {}
+    for array in file.variables.values():
+        if math.prod(array.shape) and not (array.is_matrix or array.is_complex):
+            by_length.setdefault(math.prod(array.shape), []).append(array)
+    named = (
+        arrays for arrays in by_length.values() if names_positions([a.own_name for a in arrays])
+    )
+    return max(named, key=lambda arrays: math.prod(arrays[0].shape), default=[])
+
+
+def _matrices(file: VariableFile) -> list[Variable]:
+    return [array for array in file.variables.values() if array.is_matrix]
+
+
+def _matrix(file: VariableFile, name: str | None) -> Variable:
+    arrays = [file.get(name)] if name else _matrices(file) or list(file.variables.values())
+    if len(arrays) != 1:
+        raise InputError(
+            f"{file.path}: terminals are one matrix, or vectors named lat, lon and demand, but it "
+            f"holds {file.contents()}; choose a matrix with --variable"
+        )
+    (array,) = arrays
+    if array.is_complex or len(array.shape) != 2 or 0 in array.shape:
+        raise InputError(
+            f"{array.where} is not a real matrix with a row a terminal; if it holds channels, "
+            "give --demand, and not --columns"
+        )
+    return array
