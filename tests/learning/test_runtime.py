@@ -13,7 +13,7 @@ from beamshare.learning.card import Conditions
 from beamshare.learning.export import export_onnx, onnx_bytes, traced
 from beamshare.learning.graph import GraphModule, GraphNetwork, graph_batch
 from beamshare.learning.mlp import Mlp, MlpModule
-from beamshare.learning.runtime import Network
+from beamshare.learning.onnx_graph import Network
 from beamshare.learning.scaler import MinMaxScaler
 from beamshare.link.budget import Link
 from beamshare.link.problem import make_problem

@@ -12,7 +12,7 @@ import torch
 
 from beamshare.learning.card import write_card
 from beamshare.learning.module import NetworkModule
-from beamshare.learning.runtime import Network
+from beamshare.learning.onnx_graph import Network
 
 
 def export_onnx(module: NetworkModule, path: Path) -> None:

@@ -1,8 +1,9 @@
-"""Lightning's training loop, with a checkpoint after each epoch from which a killed run goes on."""
+"""Lightning's training loop, with checkpoints from which a killed run goes on."""
 
 import logging
+import time
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -16,9 +17,11 @@ from beamshare.files.atomic import atomic_file
 from beamshare.learning.batches import Batches
 from beamshare.learning.module import Batch, NetworkModule
 
-EpochLog = Callable[[Mapping[str, float], int], None]
+EpochLog = Callable[[Sequence[Mapping[str, float]], int], None]
 STEP_BATCHES = 32
 """Batches in one of Lightning's steps."""
+SAVE_INTERVAL_S = 1.0
+"""Epochs shorter than this are logged and saved together, since that costs a sixth of an MLP's."""
 
 
 def fit(
@@ -35,8 +38,8 @@ def fit(
         module: with its validation rows set.
         batches: the training rows.
         epochs: how many in all, those before the checkpoint included.
-        checkpoint: a `.ckpt` file, rewritten after each epoch.
-        log_epoch: gets each epoch's metrics and its number, the checkpoint's earlier ones first.
+        checkpoint: a `.ckpt` file, rewritten as epochs end.
+        log_epoch: gets each epoch's metrics once, in lists, with the number of the first of them.
         hardware: the Trainer's `accelerator`, `devices` and `strategy`.
     """
     for name in ("pytorch_lightning", "lightning_fabric"):
@@ -91,22 +94,27 @@ class _History(Callback):
         self.checkpoint = checkpoint
         self.log_epoch = log_epoch
         self.epochs: list[dict[str, float]] = []
+        self._logged, self._due = 0, 0.0
 
     def on_train_epoch_end(self, trainer: Trainer, module: LightningModule) -> None:
         assert isinstance(module, NetworkModule)
-        self._add(module.close_epoch())
-        trainer.save_checkpoint(self.checkpoint, weights_only=False)
+        self.epochs.append(module.close_epoch())
+        is_due = time.monotonic() >= self._due or len(self.epochs) == trainer.max_epochs
+        if is_due or trainer.world_size > 1:  # Devices must save together, whatever their clocks.
+            self._log()
+            trainer.save_checkpoint(self.checkpoint, weights_only=False)
+            self._due = time.monotonic() + SAVE_INTERVAL_S
 
     def state_dict(self) -> dict[str, Any]:
         return {"epochs": self.epochs}
 
     def load_state_dict(self, state: dict[str, Any]) -> None:
-        for metrics in state["epochs"]:
-            self._add(metrics)
+        self.epochs = state["epochs"]
+        self._log()
 
-    def _add(self, metrics: dict[str, float]) -> None:
-        self.log_epoch(metrics, len(self.epochs))
-        self.epochs.append(metrics)
+    def _log(self) -> None:
+        self.log_epoch(self.epochs[self._logged :], self._logged)
+        self._logged = len(self.epochs)
 
 
 class _AtomicCheckpoints(TorchCheckpointIO):

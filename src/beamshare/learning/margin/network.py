@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import torch
@@ -14,9 +15,9 @@ from beamshare.learning.margin.rules import Margin, Rule
 from beamshare.learning.margin.runtime import MarginConditions, NetworkRule
 from beamshare.learning.margin.tuning import QUICK_METHOD, Trial
 from beamshare.learning.module import Batch, NetworkModule
-from beamshare.learning.runtime import Network
+from beamshare.learning.onnx_graph import Network
 from beamshare.link.gains import beam_gains, own_gains
-from beamshare.link.problem import needed_sinr, with_margin
+from beamshare.link.problem import Problem, needed_sinr, with_margin
 
 Calibrate = Callable[[Rule], tuple[MarginConditions, dict[str, float]]]
 """Gives a trained rule's conditions, and its scores on the validation rows."""
@@ -45,14 +46,26 @@ def margin_batch(trial: Trial, margin_db: float) -> Batch:
     """What happens to the trial's users at the powers that are planned with a fixed margin.
 
     Returns:
-        `features`; `admitted` [S, K]; `error` [S, K], the logarithm of the actual SINR over the
-        estimated one; `exposure` [S, K, K], stream l's power times user k's strongest gain, over
-        k's estimated noise and interference; and `cost` [S, K], what a margin on each user costs:
-        the square of the power that its demand takes, scaled to a mean of 1 over the admitted.
+        `features`; `exposure` [S, K, K], stream l's power times user k's strongest gain, over k's
+        estimated noise and interference; and the `user_outcomes`.
+    """
+    problem, power_per_noise, outcomes = user_outcomes(trial, margin_db)
+    features, strongest = pair_features(problem.channels, problem.weights, problem.link)
+    exposure = np.minimum(strongest * power_per_noise, _LARGEST)
+    return as_batch({"features": features, "exposure": exposure, **outcomes})
+
+
+def user_outcomes(trial: Trial, margin_db: float) -> tuple[Problem, Array, dict[str, Any]]:
+    """Plan with a fixed margin, and replay.
+
+    Returns:
+        The problem; [S, K, K] each other stream's power over user k's estimated noise and
+        interference; and [S, K] `admitted`, `error`, the logarithm of the actual SINR over the
+        estimated one, and `cost`, what a margin on each user costs: the square of the power that
+        its demand takes, scaled to a mean of 1 over the admitted.
     """
     problem = trial.precoded(Margin(headroom_db=margin_db))
     result = trial.allocate(with_margin(problem, margin_db, None), QUICK_METHOD)
-    features, strongest = pair_features(problem.channels, problem.weights, problem.link)
     others_w = result.power_w[:, None] * (1.0 - np.eye(problem.gains.shape[1]))
     actual = beam_gains(trial.pairs.actual, problem.weights, problem.link.noise_power_w)
     noise, actual_noise = (
@@ -62,18 +75,25 @@ def margin_batch(trial: Trial, margin_db: float) -> Batch:
     needed_w = admitted * needed_sinr(problem.demand_mbps, problem.link) / sinr_per_w
     cost = np.minimum(_relative(needed_w, admitted), _COSTLIEST) ** 2
     ratio = own_gains(actual) / actual_noise / sinr_per_w
-    arrays = {
-        "features": features,
+    outcomes = {
         "admitted": admitted,
         "error": np.log(ratio.clip(1 / _LARGEST, _LARGEST)),
-        "exposure": np.minimum(strongest * others_w / noise[..., None], _LARGEST),
         "cost": _relative(cost, admitted),
     }
+    return problem, others_w / noise[..., None], outcomes
+
+
+def as_batch(arrays: dict[str, Any]) -> Batch:
     return {name: torch.as_tensor(values, dtype=torch.float32) for name, values in arrays.items()}
 
 
 def _relative(values: Array, admitted: Mask) -> Array:
     return values / values[admitted].mean() if admitted.any() else values
+
+
+def pinball_loss(spare: Tensor, batch: Batch, miss_rate: float) -> Tensor:
+    """The price of each user's `spare` log SINR, or of its lack."""
+    return (batch["cost"] * spare + batch["admitted"] * (-spare).relu() / miss_rate).mean()
 
 
 class MarginModule(NetworkModule):
@@ -109,7 +129,7 @@ class MarginModule(NetworkModule):
         shares = self(batch["features"])
         unseen = (batch["exposure"] * shares).sum(dim=2)
         spare = batch["error"] - shares.diagonal(dim1=1, dim2=2).log() + unseen.log1p()
-        return (batch["cost"] * spare + batch["admitted"] * (-spare).relu() / self.miss_rate).mean()
+        return pinball_loss(spare, batch, self.miss_rate)
 
     @torch.no_grad()
     def scores(self) -> dict[str, float]:

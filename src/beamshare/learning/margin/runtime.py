@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,12 +15,10 @@ from beamshare.errors import ConditionsWarning, InputError
 from beamshare.learning.card import link_differences
 from beamshare.learning.margin.features import FEATURES, level, pair_features
 from beamshare.learning.margin.rules import Margin
+from beamshare.learning.onnx_graph import Network
 from beamshare.link.arguments import check_number
 from beamshare.link.budget import MAX_MARGIN_DB, Link
 from beamshare.link.problem import Problem
-
-if TYPE_CHECKING:
-    from beamshare.learning.runtime import Network
 
 BATCH_PAIRS = 8192
 """Pairs in one pass through the network, so that its activations stay in the processor's cache."""
@@ -66,7 +64,7 @@ class MarginConditions:
 class NetworkRule:
     """The network's gains: it scales each own gain down, and adds unseen interference."""
 
-    def __init__(self, network: "Network") -> None:
+    def __init__(self, network: Network) -> None:
         self.network = network
 
     def __call__(self, problem: Problem) -> Array:
@@ -126,7 +124,7 @@ class MarginNetworkModel:
 
     kind = "margin"
 
-    def __init__(self, network: "Network", conditions: MarginConditions) -> None:
+    def __init__(self, network: Network, conditions: MarginConditions) -> None:
         self.conditions = conditions
         self._rule = NetworkRule(network)
         self.margin = Margin(self._rule, conditions.headroom_db, conditions.offset_db)
@@ -142,7 +140,7 @@ class MarginNetworkModel:
                 f"this margin model was calibrated for {', '.join(differences)}; its miss rate of "
                 f"{100 * self.conditions.miss_rate:g} % needs a margin_db from `calibrate` there",
                 ConditionsWarning,
-                stacklevel=6,
+                stacklevel=5,
             )
         return self.margin.lowered(gains)
 
@@ -162,7 +160,7 @@ class MarginNetworkModel:
         return found
 
 
-def load(network: "Network", card: Mapping[str, Any]) -> MarginNetworkModel:
+def load(network: Network, card: Mapping[str, Any]) -> MarginNetworkModel:
     """The model of an ONNX graph and the conditions on its card."""
     try:
         values = {field.name: card[field.name] for field in fields(MarginConditions)}

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from beamshare.allocation import solve
-from beamshare.arrays import Array, Mask
+from beamshare.arrays import Array, Channels, Mask
 from beamshare.calibration import least_margin
 from beamshare.errors import InputError, InputWarning
 from beamshare.learning.margin.pairs import Pairs
@@ -29,6 +29,12 @@ class Delivery(NamedTuple):
     promised: Mask
     missed: Mask
     rate_mbps: Array
+
+    @classmethod
+    def of(cls, result: Allocation, actual: Channels) -> "Delivery":
+        outcome = replay(result, actual)
+        promised = result.admitted | result.satisfied  # As `calibrate` counts them.
+        return cls(promised, promised & ~outcome.satisfied, outcome.rate_mbps)
 
     @property
     def kept(self) -> Mask:
@@ -83,10 +89,7 @@ class Trial:
             return solve(problem, method or self.method, self.options)
 
     def replay(self, problem: Problem, method: str | Allocator | None = None) -> Delivery:
-        result = self.allocate(problem, method)
-        outcome = replay(result, self.pairs.actual)
-        promised = result.admitted | result.satisfied  # JointOpt admits nobody under RZF.
-        return Delivery(promised, promised & ~outcome.satisfied, outcome.rate_mbps)
+        return Delivery.of(self.allocate(problem, method), self.pairs.actual)
 
     def deliver(self, margin: Margin, method: str | None = None) -> Delivery:
         """Plan with the margin, by the trial's method or another, and replay."""
