@@ -1,0 +1,165 @@
+"""From channels and demands to a plan over many slots: `schedule`."""
+
+import math
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from beamshare.arrays import Array, Channels
+from beamshare.errors import InputError, InputWarning
+from beamshare.link.arguments import as_floats, name_user, show
+from beamshare.link.budget import Link, default_power_w
+from beamshare.link.diagnosis import noise_warning
+from beamshare.link.margins import check_margins
+from beamshare.scheduling.limits import (
+    as_terminals,
+    check_whole,
+    default_slots,
+    most_slots,
+    slots_warning,
+)
+from beamshare.scheduling.period import Advance, home_beams, make_period
+from beamshare.scheduling.plan import Schedule, make_schedule
+from beamshare.scheduling.table import SCHEDULERS
+
+_QUIET_S = 2.0  # A shorter run shows no progress.
+_STRONGEST = 1e15  # Above this SNR, rounding would cost users the rates that they were promised.
+
+
+def schedule(
+    channels: ArrayLike,
+    demand_mbps: ArrayLike,
+    slots: int | None = None,
+    method: str = "priced",
+    priority: ArrayLike = 1,
+    seed: int = 0,
+    max_power_w: float | None = None,
+    bandwidth_mhz: float = Link.bandwidth_mhz,
+    noise_power_w: float = Link.noise_power_w,
+    *,
+    max_feed_power_w: ArrayLike | None = None,
+    modcods: str | Iterable[tuple[str, float, float]] | None = None,
+    roll_off: float | None = Link.roll_off,
+    margin_db: ArrayLike = 0.0,
+    progress: Callable[[float], None] | bool | None = None,
+) -> Schedule:
+    """Let users take turns: satisfy the most, by priority, and then carry the most traffic.
+
+    A slot serves at most N users. A user is satisfied when its mean rate over all slots reaches
+    its demand, and then takes no more turns. The same arguments give the same plan.
+
+    Args:
+        channels: [N, U], real or complex; column u is user u, and U may be far above N.
+        demand_mbps: a number or [U].
+        slots: the length of the period. By default, enough for each user to have several turns.
+        method: priced, or a baseline: random, proportional_fair, admission or semi_orthogonal.
+            The last two tune their thresholds on the case, by planning it 4 and 9 times.
+            `priced` plans it once, or up to 5 times for 100 users or fewer.
+        priority: what satisfying a user is worth, as a number or [U]. `random` and
+            `proportional_fair` ignore it.
+        seed: for `random`.
+        max_power_w: each slot's budget. By default the paper's 31.04 W a beam.
+        progress: a function that is given each fraction of the work as it is done; what it raises
+            stops the run. By default a long run shows its progress on a terminal;
+            True shows it anywhere, and False nowhere.
+
+    The other arguments are `allocate`'s, and `margin_db` is a number or [U].
+
+    Raises:
+        InputError: for any bad argument.
+
+    >>> schedule([[1.0, 0.9, 0.1], [0.1, 0.2, 1.0]], [500, 500, 9000]).satisfied.tolist()
+    [True, True, False]
+    """
+    if not isinstance(method, str) or method not in SCHEDULERS:
+        raise InputError(f"method must be one of {', '.join(SCHEDULERS)}, not {show(method)}")
+    if not (progress is None or isinstance(progress, bool) or callable(progress)):
+        raise InputError(f"progress must be a function, True, False or None, not {show(progress)}")
+    array = as_terminals("channels", channels)
+    beams, users = array.shape
+    real_link: Any = (max_feed_power_w, modcods, roll_off, margin_db)
+    budget_w = default_power_w(beams) if max_power_w is None else max_power_w
+    link = Link("joint", budget_w, bandwidth_mhz, noise_power_w, *real_link)
+    check_margins(link.margins_db(users), None)
+    demand, worth = (
+        _one_each("demand_mbps", demand_mbps, users),
+        _one_each("priority", priority, users),
+    )
+    seed = check_whole("seed", seed, 0, 2**64 - 1)
+    _check_strength(array, link)
+    home = home_beams(array, link)[demand > 0.0]
+    if slots is None:
+        slots = min(default_slots(home), most_slots(beams))
+    slots = check_whole("slots", slots, 1, most_slots(beams))
+    for doubt in (*_channel_warnings(array, link), slots_warning(home, slots)):
+        if doubt:
+            warnings.warn(doubt, InputWarning, stacklevel=2)
+    period = make_period(array, demand, worth, slots, link)
+    with _shown(progress, method) as advance:
+        book = import_module(SCHEDULERS[method].module).run(period, seed, advance)
+    return make_schedule(method, demand, link, period, book)
+
+
+def _one_each(name: str, values: ArrayLike, users: int) -> Array:
+    given = as_floats(name, values)
+    if given.shape not in ((), (users,)):
+        raise InputError(
+            f"{name} must be a number or {users} numbers (one a user), not of shape "
+            f"{list(given.shape)}; the channels' rows are beams and their columns are users"
+        )
+    each = np.full(users, given)
+    if (bad := ~((each >= 0.0) & (each < math.inf))).any():
+        whose = f" of {name_user(int(bad.argmax()))}" if given.ndim else ""
+        raise InputError(f"{name}{whose} must be finite and not negative, not {each[bad][0]}")
+    return each
+
+
+def _check_strength(channels: Channels, link: Link) -> None:
+    peak = np.abs(channels).max(axis=0)
+    if peak.max() > math.sqrt(_STRONGEST * link.noise_power_w / link.max_power_w):
+        raise InputError(
+            f"the channel of {name_user(int(peak.argmax()))} is too strong to compute with: its "
+            f"SNR at full power is above {10 * math.log10(_STRONGEST):.0f} dB; check the units"
+        )
+
+
+def _channel_warnings(channels: Channels, link: Link) -> Iterator[str]:
+    beams, users = channels.shape
+    if len(blocked := np.flatnonzero(~channels.any(axis=0))):
+        who = "1 user has" if len(blocked) == 1 else f"{len(blocked):,} users have"
+        yield f"{who} an all-zero channel, and so no turn: the first is {name_user(blocked[0])}"
+    # That check shares the budget among all users, of whom a slot serves at most one a beam.
+    if doubt := noise_warning(
+        channels, link.max_power_w * max(users / beams, 1), link.noise_power_w
+    ):
+        yield f"{doubt} (noise_power_w)"
+
+
+@contextmanager
+def _shown(progress: Advance | bool | None, title: str) -> Iterator[Advance]:
+    """Yield the caller's function, or one that shows a percentage if the run is long."""
+    if callable(progress):
+        yield progress
+    elif progress is False or not (progress or (sys.stderr and sys.stderr.isatty())):
+        yield lambda part: None
+    else:
+        began, done = time.monotonic(), 0.0
+
+        def advance(part: float) -> None:
+            nonlocal done
+            done += part
+            if time.monotonic() - began > _QUIET_S:
+                print(f"\r{title}: {done:.0%} planned", end="", file=sys.stderr, flush=True)
+
+        try:
+            yield advance
+        finally:
+            if time.monotonic() - began > _QUIET_S:
+                print(file=sys.stderr)

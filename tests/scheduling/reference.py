@@ -1,0 +1,175 @@
+"""`priced` and the slot solver in plain NumPy: every price in every slot, and fresh inverses.
+
+It starts from the same `Period` and constants, and shares no other code.
+"""
+
+from types import SimpleNamespace
+
+import numpy as np
+
+from beamshare.scheduling import priced, slot
+from beamshare.scheduling.delivery import FAINT, SPARE
+from beamshare.scheduling.period import LEAST_PRIORITY
+
+
+def plan_priced(period, stop=None):
+    """[T, N] the users and their rates, in the slots before `stop`."""
+    beams, users = period.channels.shape
+    rows, typical = period.rows[:, 0] + 1j * period.rows[:, 1], period.typical_mbps
+    queues, gaps = _queues(period, rows), period.gap * period.margin
+    groups = np.full((stop or period.slots, beams), -1)
+    rates, owed = np.zeros(groups.shape), period.need.copy()
+    slope, cap = _path(period, owed, period.slots)
+    level, before = np.full(users, np.inf), 0.0  # ln(λ·r) plus the clock, before its cap
+    for t, group in enumerate(groups):
+        left = period.slots - t
+        clock = -np.log(max(left - priced.EARLY * period.slots, left / 2))
+        level, before = level + slope * (clock - before), clock
+        rank = np.minimum(level, cap)
+        price = np.exp(rank) / typical
+        heads = np.append(np.where(owed > 0, rank, -np.inf), -np.inf)
+        heads = np.take_along_axis(queues, heads[queues].argmax(axis=2)[..., None], 2)[..., 0]
+        heads = [row[(row >= 0) & (owed[row] > 0)] for row in heads]
+        for place in (t + np.arange(priced.VISITS * beams)) % beams:
+            group[place] = -1
+            for beam in (place, *(place + t + np.arange(beams)) % beams):
+                if len(free := heads[beam][~np.isin(heads[beam], group)]):
+                    group[place] = _best_offer(rows, price, gaps, group[group >= 0], free)
+                    break
+        if len(chosen := group[group >= 0]):
+            rates[t, group >= 0] = got = solve_slot(period, chosen, price[chosen], owed[chosen])
+            owed[chosen] -= got
+            slope[chosen], cap[chosen] = (x[chosen] for x in _path(period, owed, left - 1))
+            fall = priced.STEP * np.maximum(got / typical[chosen], priced.LEAST_FALL)
+            level[chosen] = np.maximum(rank[chosen] - fall, cap[chosen] - priced.DEEPEST)
+    return np.where(rates > 0, groups, -1), rates
+
+
+def _queues(period, rows):
+    """[N, queues, longest] each beam's users, from its edge to its centre, padded with -1."""
+    beams, heard = len(period.channels), np.abs(rows) ** 2
+    order = np.argsort(heard.max(axis=1) / heard.sum(axis=1), kind="stable")
+    crowds = [order[period.home[order] == beam] for beam in range(beams)]
+    cut = [np.array_split(crowd, priced.shortlist(beams)) for crowd in crowds]
+    longest = max(1, *(len(queues[0]) for queues in cut))
+    return np.array([[[*queue, *[-1] * (longest - len(queue))] for queue in row] for row in cut])
+
+
+def _path(period, owed, left):
+    typical = period.typical_mbps
+    turns = np.clip(owed / typical + 0.5, 1, 10 * period.slots)
+    hopeless = LEAST_PRIORITY / period.slots * typical / period.nat_mbps
+    cap = np.where(owed > period.best_mbps * left, hopeless, period.priority / turns)
+    return 1 + priced.STEP * turns, np.log(cap)
+
+
+def _best_offer(rows, price, gaps, members, free):
+    """Each candidate's group is inverted anew."""
+    groups = np.column_stack([np.tile(members, (len(free), 1)), free])
+    gram = np.eye(groups.shape[1]) + rows[groups].conj() @ rows[groups].swapaxes(1, 2)
+    sinr = 1 / np.linalg.inv(gram).diagonal(axis1=1, axis2=2).real - 1
+    now = 1 / np.linalg.inv(gram[0, :-1, :-1]).diagonal().real - 1
+    loss = (gaps[members] + now) / (gaps[members] + sinr[:, :-1]) - 1
+    gain = price[free] * np.log1p(sinr[:, -1] / gaps[free])
+    gain -= loss / np.sqrt(1 + loss) @ price[members]
+    return free[gain.argmax()] if gain.max() > 0 else -1
+
+
+def solve_slot(period, users, price, owed):
+    """[K] the rates of a group. The noise, the budget and each feed's limit are 1."""
+    h, margin = period.channels[:, users] * period.amplitude[:, None], period.margin[users] * SPARE
+    kept, uplink = np.arange(len(users)), np.full(len(users), 1 / len(users))
+    prices, price = period.priced / period.priced.sum(), price / price.max()
+
+    def answer(power, noise):
+        share = power / (period.gap * margin[kept] * noise + power)
+        return np.maximum(price[kept] * share / noise, FAINT)
+
+    for step in range(1, 1000):
+        b = _beams(period, h[:, kept], uplink, prices)
+        _send(period, b, answer(uplink, b.cost + b.leak @ uplink))
+        sinr = b.power / (b.noise * margin[kept])
+        failing = np.flatnonzero(sinr < period.mode_sinr[:2][-1])
+        count = min((len(failing) + 2) // 3, len(kept) - 1) * (step > 1)
+        if count == 0 and step >= slot.CLIMBS:
+            break
+        dropped = failing[np.argsort((price[kept] * sinr)[failing])[:count]]
+        uplink, kept = np.delete(answer(b.power, b.noise), dropped), np.delete(kept, dropped)
+        uplink, prices = uplink / uplink.sum(), _move(period, prices, b.loads)
+
+    h, margin, price, owed = h[:, kept], margin[kept], price[kept], owed[kept]
+
+    def worth(rate):
+        return price * np.where(
+            rate >= owed, np.maximum(owed, period.typical_mbps[users[kept]]), rate
+        )
+
+    def outcome(trims):
+        sinr = _deliver(period, h, b, prices, trims) / margin
+        rate = period.mode_mbps[period.mode_sinr.searchsorted(sinr) - 1]
+        rate = rate if len(period.mode_sinr) > 1 else period.nat_mbps * np.log1p(sinr)
+        return worth(rate).sum(), trims, sinr, rate
+
+    best = max((outcome(trims) for trims in {False, period.priced[:-1].any()}), key=lambda x: x[:2])
+    trims, target = best[1], _targets(period, best[2], price, owed, worth)
+    for _ in range(slot.AIMS * (target is not None)):
+        uplink = target * margin * (b.cost + b.leak @ uplink)
+        prices = _move(period, prices, b.loads * b.loads.clip(1 / slot.HASTE, slot.HASTE))
+        power, b = b.power, _beams(period, h, uplink, prices)
+        _send(period, b, target * margin * (1 + power @ b.leak))
+        best = max(best, outcome(trims), key=lambda x: x[0])
+    return np.bincount(kept, best[3], len(users))
+
+
+def _beams(period, h, uplink, prices):
+    """V = (D + H Q Hᴴ)⁻¹ H, scaled so that each user hears its own beam with a gain of 1."""
+    d = prices[:-1] + prices[-1] * period.share
+    v = np.linalg.solve(np.diag(np.where(d > 0, d, 1)) + (h * uplink) @ h.conj().T, h)
+    v /= (h.conj() * v).sum(axis=0)
+    leak = np.abs(v.T @ h.conj()) ** 2 * (1 - np.eye(len(uplink)))
+    return SimpleNamespace(v=v, leak=leak, cost=d @ np.abs(v) ** 2)
+
+
+def _send(period, b, power):
+    b.power = power / (power @ b.cost)
+    loads = np.abs(b.v) ** 2 @ b.power
+    b.loads, b.noise = np.append(loads, loads @ period.share), 1 + b.power @ b.leak
+
+
+def _move(period, prices, loads):
+    prices = prices * loads**0.75
+    prices = prices / prices.sum() + 1e-6 * period.priced
+    return prices / prices.sum()
+
+
+def _deliver(period, h, b, prices, trims):
+    """The SINRs once the feeds are trimmed and the powers just fit."""
+    loads, own = b.loads[:-1], prices[:-1] / (prices[:-1] + prices[-1] * period.share + FAINT)
+    trim = np.minimum(1 / (loads + FAINT), 1 + own) if trims else np.ones(len(loads))
+    power = b.power / (SPARE * max((trim * loads).max(), trim * loads @ period.share))
+    heard = np.abs(h.conj().T @ (np.sqrt(trim)[:, None] * b.v)) ** 2 * power
+    return heard.diagonal() / (1 + (heard * (1 - np.eye(len(power)))).sum(axis=1))
+
+
+def _targets(period, now, price, owed, worth):
+    """The SINRs to aim at, or None if nobody can gain."""
+    sinr, mbps = period.mode_sinr, period.mode_mbps
+    if len(sinr) == 1:
+        enough = np.expm1(np.minimum(owed / period.nat_mbps, 700)) * (1 + slot.RESERVE)
+        spared = enough < now
+        return np.minimum(now, enough) if spared.any() and not spared.all() else None
+
+    def strain(target):
+        rise = np.maximum(target / now - 1, -0.5 / slot.CURVATURE)
+        return price * now / (period.gap + now) * rise * (1 + slot.CURVATURE * rise)
+
+    mode = np.minimum(sinr.searchsorted(now, "right") - 1, mbps.searchsorted(owed))
+    upper = np.where(mbps[mode] < owed, np.minimum(mode + 1, len(sinr) - 1), mode)
+    if (upper == mode).all():
+        return None
+    gain, cost = worth(mbps[upper]) - worth(mbps[mode]), strain(sinr[upper]) - strain(sinr[mode])
+    slack = -(strain(sinr[mode]) + slot.RESERVE * price * now / (period.gap + now)).sum()
+    for k in sorted(np.flatnonzero(gain > 0), key=lambda k: cost[k] / gain[k]):
+        if cost[k] < slack:
+            mode[k], slack = upper[k], slack - cost[k]
+    return np.maximum(sinr[mode], FAINT)
