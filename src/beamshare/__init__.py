@@ -12,24 +12,32 @@ from beamshare.old_names import OldNames
 if TYPE_CHECKING:
     from beamshare.allocation import allocate, guard
     from beamshare.calibration import calibrate
+    from beamshare.channel.terminals import terminal_channels
     from beamshare.errors import ConditionsWarning, InputError, InputWarning
-    from beamshare.learning.runtime import load_model
+    from beamshare.estimation import fit_estimator
+    from beamshare.learning.loading import load_model
     from beamshare.result import Allocation, Outcome, replay
+    from beamshare.scheduling.call import schedule
+    from beamshare.scheduling.plan import Schedule
     from beamshare.solvers.pareto import WeightedSum
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Allocation",
     "ConditionsWarning",
     "InputError",
     "InputWarning",
     "Outcome",
+    "Schedule",
     "WeightedSum",
     "allocate",
     "calibrate",
+    "fit_estimator",
     "guard",
     "load_model",
     "replay",
+    "schedule",
+    "terminal_channels",
 ]
 
 _HOMES = {
@@ -38,12 +46,16 @@ _HOMES = {
     "InputError": "errors",
     "InputWarning": "errors",
     "Outcome": "result",
+    "Schedule": "scheduling.plan",
     "WeightedSum": "solvers.pareto",
     "allocate": "allocation",
     "calibrate": "calibration",
+    "fit_estimator": "estimation",
     "guard": "allocation",
-    "load_model": "learning.runtime",
+    "load_model": "learning.loading",
     "replay": "result",
+    "schedule": "scheduling.call",
+    "terminal_channels": "channel.terminals",
 }
 
 sys.meta_path.append(OldNames())

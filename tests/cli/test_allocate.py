@@ -15,7 +15,7 @@ import beamshare
 from beamshare.cli import request
 from beamshare.cli.main import main
 from beamshare.files.datasets import write_dataset
-from beamshare.learning import runtime
+from beamshare.learning import loading
 from beamshare.solvers.solution import Solution
 from tests.cli.outputs import BATCH, saved
 from tests.files.channel_files import BATCH_WRITERS, WRITERS, random_channels
@@ -165,7 +165,7 @@ class EqualMlp:
 
 def test_an_mlp_brings_its_conditions_and_warns_once_outside_them(run, monkeypatch):
     guards = []
-    monkeypatch.setattr(runtime, "load_model", lambda _, guard: guards.append(guard) or EqualMlp())
+    monkeypatch.setattr(loading, "load_model", lambda _, guard: guards.append(guard) or EqualMlp())
     done = run("h.npy --demand 5 --model m.onnx")
     assert "mlp_guarded, precoder zf, 30 W, 125 MHz" in done.out
     assert done.err == ""
@@ -176,7 +176,7 @@ def test_an_mlp_brings_its_conditions_and_warns_once_outside_them(run, monkeypat
 
 
 def test_a_model_brings_its_noise_except_to_the_pipelines_own_dataset(run, monkeypatch):
-    monkeypatch.setattr(runtime, "load_model", lambda _, guard: EqualMlp(noise_power_w=1e-12))
+    monkeypatch.setattr(loading, "load_model", lambda _, guard: EqualMlp(noise_power_w=1e-12))
     np.save("raw.npy", BATCH * 1e-6)
     write_dataset(Path("test.h5"), "channels", 5, [{"channels": BATCH}], {})
     expected = beamshare.allocate(BATCH, 5, "equal", "zf", 30, 125).rate_mbps
@@ -222,7 +222,7 @@ def test_several_files_are_one_set(run, files):
     Path("drops").mkdir()
     np.save("drops/9.npy", BATCH[:3])
     np.save("drops/10.npy", BATCH[3:])
-    assert run(f"{files} --demand 2000 --out out.json").err == ""
+    assert run(f"{files} --axes snk --demand 2000 --out out.json").err == ""
     np.testing.assert_allclose(saved()["power_w"], beamshare.allocate(BATCH, 2000).power_w)
     assert saved()["drop"] == [0, 0, 0, 1, 1]
 

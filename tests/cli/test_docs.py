@@ -1,20 +1,28 @@
-"""docs/real-link.md runs as it is written, in one shell, and keeps the promises that it shows."""
+"""docs/imperfect-csi.md runs as it is written, in one shell, and prints what it shows."""
 
 import re
 
 import numpy as np
 import pytest
 
-from tests.workspaces import REPOSITORY, run
+from tests.cli.outputs import assert_shows
+from tests.workspaces import REPOSITORY, run, shell_blocks
+
+PAGE = "imperfect-csi.md"
 
 
 @pytest.mark.slow
-def test_from_files_to_a_calibrated_allocation(tmp_path):
-    text = (REPOSITORY / "docs" / "real-link.md").read_text(encoding="utf-8")
-    blocks = re.findall(r"^```sh\n(.*?)^```", text, flags=re.MULTILINE | re.DOTALL)
-    printed = run(tmp_path, "".join(blocks))
-    before, after = map(float, re.findall(r"satisfied missed \(([\d.]+) %\)", printed))
-    assert before > 10
-    assert after < 1.5
+def test_three_commands_lead_from_two_files_to_a_checked_plan(tmp_path):
+    (tmp_path / "examples").symlink_to(REPOSITORY / "examples")
+    script = "".join(shell_blocks(PAGE))
+    assert re.findall(r"^beamshare (\w+)", script, re.MULTILINE) == ["fit", "calibrate", "allocate"]
+    printed = run(tmp_path, script)
+    text = (REPOSITORY / "docs" / PAGE).read_text(encoding="utf-8")
+    shown = re.findall(r"^```text\n(.*?)^```", text, flags=re.MULTILINE | re.DOTALL)
+    assert len(shown) == 3
+    assert_shows("".join(shown).splitlines(), printed)
     assert "warning" not in printed
-    assert np.load(tmp_path / "plan.npz")["feed_power_w"].max() <= 30
+    assert re.findall(r"use (--margin-db \S+)", text) == re.findall(r"--margin-db \S+", script)
+    plan = np.load(tmp_path / "plan.npz")
+    assert plan["missed"].sum() <= 0.01 * plan["admitted"].sum()
+    assert plan["feed_power_w"].max() == pytest.approx(217.27 / 7)

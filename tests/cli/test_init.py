@@ -1,9 +1,12 @@
+import re
 import tomllib
 
 import pytest
+import yaml
 
-from beamshare.cli.init import TEMPLATE, init_workspace
+from beamshare.cli.init import SMALL, TEMPLATE, init_workspace
 from beamshare.errors import InputError
+from beamshare.workspace.settings import load_settings
 from tests.workspaces import REPOSITORY
 
 
@@ -13,6 +16,18 @@ def test_the_folder_is_the_repositorys_pipeline_without_its_source(tmp_path):
         assert (tmp_path / "new" / name).read_bytes() == (REPOSITORY / name).read_bytes()
     assert "src/" not in (tmp_path / "new/dvc.yaml").read_text()
     assert "no_scm" in (tmp_path / "new/.dvc/config.local").read_text()
+
+
+def test_a_small_study_changes_only_its_sizes_and_keeps_the_comments(tmp_path):
+    init_workspace(tmp_path, small=True)
+    small, full = ((place / "params.yaml").read_text() for place in (tmp_path, REPOSITORY))
+    expected = yaml.safe_load(full)
+    for section, changes in SMALL.items():
+        expected[section] |= changes
+    expected["cases"] = {"rzf_250": expected["cases"]["rzf_250"]}
+    assert yaml.safe_load(small) == expected
+    assert re.findall("#.*", small)[1:] == re.findall("#.*", full)
+    assert load_settings(tmp_path / "params.yaml").data.train_samples == 3000
 
 
 @pytest.mark.parametrize("name", ["params.yaml", "conf"])

@@ -10,7 +10,7 @@ from scipy.io import loadmat
 
 import beamshare
 from beamshare.cli import allocate as command
-from beamshare.learning import runtime
+from beamshare.learning import loading
 from tests.cli.outputs import BATCH, saved
 from tests.files.channel_files import drifting_channels, random_channels
 
@@ -160,7 +160,7 @@ class HalfGains:
 
 
 def test_a_margin_model_adds_to_the_margin(run, refusal, pairs, monkeypatch):
-    monkeypatch.setattr(runtime, "load_model", lambda *_, **__: HalfGains())
+    monkeypatch.setattr(loading, "load_model", lambda *_, **__: HalfGains())
     run("h.npy --demand 1500 --margin-model m --margin-db -1 --out out.json")
     expected = beamshare.allocate(BATCH, 1500, margin_db=10 * np.log10(2) - 1)
     np.testing.assert_allclose(saved()["rate_mbps"], expected.rate_mbps, rtol=1e-6)

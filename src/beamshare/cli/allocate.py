@@ -3,8 +3,9 @@
 from argparse import Namespace
 from pathlib import Path
 
+from beamshare.cli.console import print_warnings
 from beamshare.cli.request import Request, open_request
-from beamshare.cli.solving import print_warnings, solve_request
+from beamshare.cli.solving import solve_request
 from beamshare.cli.table import show_results
 from beamshare.errors import InputError
 from beamshare.files.cells import printable
@@ -21,7 +22,7 @@ def run_allocate(flags: Namespace) -> None:
         raise InputError("--weights needs --out, the file to write them to")
     with open_request(flags) as request:
         if flags.out:
-            named = (flags.demand, flags.modcods, flags.model, flags.margin_model)
+            named = (flags.demand, flags.modcods, flags.model, flags.margin_model, flags.estimator)
             actual = request.pairs.actual.files if request.pairs else ()
             check_output(
                 flags.out, [*request.source.files, *actual, *map(Path, filter(None, named))]

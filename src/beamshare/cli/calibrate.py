@@ -6,13 +6,13 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from beamshare.calibration import calibrate
+from beamshare.calibration import Calibration, calibrated
+from beamshare.cli.console import gathered_warnings, print_warnings, show_table
 from beamshare.cli.request import Request, open_request
-from beamshare.cli.solving import gathered_warnings, print_warnings, solve_request
-from beamshare.cli.table import Delivery, percent, show_reading, show_table
+from beamshare.cli.solving import solve_request
+from beamshare.cli.table import Delivery, show_reading
 from beamshare.errors import InputError
-from beamshare.files.limits import MAX_LOADED_BYTES, size_text
-from beamshare.files.pairs import Pairs
+from beamshare.planning.wording import percent
 
 
 def run_calibrate(flags: Namespace) -> None:
@@ -20,46 +20,53 @@ def run_calibrate(flags: Namespace) -> None:
     if not (flags.actual or flags.lag or flags.actual_variable):
         raise InputError("calibrate needs the actual channels: give --actual FILE or --lag SLOTS")
     with open_request(flags) as request:
-        assert request.pairs is not None
         with gathered_warnings() as doubts:
-            margin_db = _least_margin(request, request.pairs, flags.miss_rate)
+            found = _calibrated(request, flags)
         runs = {
             value: solve_request(replace(request, link=replace(request.link, margin_db=value)))
-            for value in dict.fromkeys((0.0, margin_db))
+            for value in dict.fromkeys((0.0, found.margin))
         }
-        drops = len(np.unique(request.pairs.drops))
-    print_warnings([*request.warnings, *runs[margin_db].warnings, *doubts])
+    doubts += filter(None, [found.warning(flags.miss_rate)])
+    print_warnings([*request.warnings, *runs[found.margin].warnings, *doubts])
     show_reading(request)
-    print(f"\nOn the pairs given: {request.pairs.samples:,}, with {drops:,} independent\n")
-    found = [Delivery.of(run.results) for run in runs.values()]
+    samples = request.source.samples
+    print(f"\nOn the pairs given: {samples:,}, with {found.independent:,} independent\n")
+    rows = [Delivery.of(run.results) for run in runs.values()]
     show_table(
         {
             "--margin-db": [f"{value:g}" for value in runs],
-            "Kept users": [percent(one.kept) for one in found],
-            "Miss rate": [percent(one.miss_rate) for one in found],
-            "Delivered (Mbps)": [f"{one.sum_rate_mbps:.2f}" for one in found],
+            "Kept users": [percent(one.kept) for one in rows],
+            "Miss rate": [percent(one.miss_rate) for one in rows],
+            "Delivered (Mbps)": [f"{one.sum_rate_mbps:.2f}" for one in rows],
         }
     )
-    print(f"For a miss rate of at most {100 * flags.miss_rate:g} %, use --margin-db {margin_db:g}")
+    print(f"{_promise(found, flags.miss_rate)}, use --margin-db {found.margin:g}")
 
 
-def _least_margin(request: Request, pairs: Pairs, miss_rate: float) -> float:
-    """Return the margin, rounded up to the digits that are shown."""
-    if (size := 32 * pairs.samples * pairs.beams * pairs.users) > MAX_LOADED_BYTES:
-        raise InputError(
-            f"{request.source.name}: its pairs take {size_text(size)}, past the limit of "
-            f"{size_text(MAX_LOADED_BYTES)}; take part with --samples"
-        )
+def _calibrated(request: Request, flags: Namespace) -> Calibration:
+    pairs = request.pairs
+    assert pairs is not None
     keywords = asdict(request.link) | asdict(request.options)
     del keywords["margin_db"]
     with request.source.blamed(0):
-        margin_db = calibrate(
-            *pairs.read(0, pairs.samples),
+        return calibrated(
+            *pairs.whole(),
             request.demands.demand_mbps,
-            miss_rate,
-            drops=pairs.drops,
+            flags.miss_rate,
+            drops=np.arange(pairs.samples) if flags.independent else pairs.drops,
             method=request.method,
             margin_model=request.margin_model,
             **keywords,
         )
-    return math.ceil(margin_db * 1000) / 1000
+
+
+def _promise(found: Calibration, miss_rate: float) -> str:
+    """What is known of the margin, to stand before it in the last line."""
+    if found.vouched:
+        return f"For a miss rate of at most {100 * miss_rate:g} %"
+    least = math.ceil(1000 * found.misses.least_rate()) / 10
+    known = f"it may be up to {least:g} %" if least < 100 else "it is unknown"
+    return (
+        f"These pairs cannot vouch for a miss rate of {100 * miss_rate:g} %: on others, {known}. "
+        "For no miss in these"
+    )

@@ -1,4 +1,4 @@
-"""The flags and the help of `beamshare allocate` and `beamshare calibrate`."""
+"""The flags and the help of the commands that read channels."""
 
 import argparse
 from pathlib import Path
@@ -26,17 +26,25 @@ _CALIBRATE_EXAMPLES = """\
 examples:
   beamshare calibrate estimates.npy --actual actual.npy --demand 400
   beamshare calibrate slots.mat --lag 1 --samples 0:30 --demand 500 --miss-rate 0.02
-  beamshare calibrate estimates --actual actual --demand 400 --margin-model models/margin"""
+  beamshare calibrate estimates --actual actual --demand 400 --estimator estimator.npz"""
+_FIT_EXAMPLES = """\
+examples:
+  beamshare fit estimates.npy --actual actual.npy --samples 0:5000 --out estimator.npz
+  beamshare fit slots.mat --lag 1 --out estimator.npz"""
+_CHANNELS = (
+    "CHANNELS",
+    "a .npy, .npz, HDF5, MATLAB or CSV file; or a folder or a pattern, one file a drop",
+)
 _FOOTER = "Samples and users are counted from 0. Bad input gives one line and exit status 2."
 
 
 def add_allocate(commands: Any) -> None:
     """Add the subcommand to argparse's table of subcommands."""
-    parser = _add_command(
+    parser = add_command(
         commands,
         "allocate",
         _ALLOCATE_EXAMPLES,
-        help="share the power for channels in a file",
+        help="share the power in one slot, among no more users than beams",
         usage="%(prog)s CHANNELS --demand MBPS|FILE [options]",
         description="Satisfy as many users as possible, then carry as much traffic as possible.",
     )
@@ -47,38 +55,63 @@ def add_allocate(commands: Any) -> None:
         action=argparse.BooleanOptionalAction,
         help="whether --out holds the weights (default: for joint, and up to 250,000 of them)",
     )
-    estimated = _add_options(parser)
-    estimated.add_argument(
-        "--margin-db",
-        type=parse.numbers,
-        metavar="DB",
-        help="one for all users, or a list: 1,1.5,2",
-    )
+    add_margin(_add_options(parser))
 
 
 def add_calibrate(commands: Any) -> None:
     """Like `add_allocate`."""
-    parser = _add_command(
+    parser = add_command(
         commands,
         "calibrate",
         _CALIBRATE_EXAMPLES,
-        help="find the margin that keeps promises on estimated channels",
+        help="find the SINR margin that keeps outages rare under imperfect CSI",
         usage="%(prog)s CHANNELS --actual FILE|--lag SLOTS --demand MBPS|FILE [options]",
-        description="Find the least --margin-db that keeps the miss rate, with 95 % confidence.\n"
-        "Give the flags that `allocate` will get.",
+        description="Find the least --margin-db that keeps the outage rate at or below\n"
+        "--miss-rate, with 95 % confidence. Give the flags that `allocate` will get.",
     )
     parser.add_argument(
         "--miss-rate",
         type=parse.miss_rate,
         default=0.01,
         metavar="SHARE",
-        help="of admitted users who may get less than their demand (default: %(default)g)",
+        help="the outage rate: the share of admitted users who may get less than their demand "
+        "(default: %(default)g)",
+    )
+    parser.add_argument(
+        "--independent",
+        action="store_true",
+        help="count every pair as independent, though the users stand still; the margin then "
+        "holds for these terminals alone",
     )
     _add_options(parser)
     parser.set_defaults(margin_db=0.0)
 
 
-def _add_command(commands: Any, name: str, examples: str, **texts: str) -> Any:
+def add_fit(commands: Any) -> None:
+    """Like `add_allocate`."""
+    parser = add_command(
+        commands,
+        "fit",
+        _FIT_EXAMPLES,
+        help="learn to restore the entries that estimated channels lack",
+        usage="%(prog)s CHANNELS --actual FILE|--lag SLOTS --out FILE [options]",
+        description="Fit an estimator on pairs of estimated and actual channels.\n"
+        "Keep other pairs for `calibrate`, which takes it as --estimator.",
+    )
+    parser.add_argument("--out", required=True, metavar="FILE", type=Path, help="a .npz file")
+    add_actual(parser)
+    add_reading(parser)
+
+
+def text_options(flags: argparse.Namespace) -> dict[str, Any]:
+    """The keywords for any reader of text."""
+    return {"decimal": {"point": ".", "comma": ","}.get(flags.decimal), "encoding": flags.encoding}
+
+
+def add_command(
+    commands: Any, name: str, examples: str, files: tuple[str, str] = _CHANNELS, **texts: str
+) -> Any:
+    """Add a subcommand that reads files, whose name and help are in `files`."""
     parser = commands.add_parser(
         name,
         epilog=f"{examples}\n\n{_FOOTER}",
@@ -86,16 +119,8 @@ def _add_command(commands: Any, name: str, examples: str, **texts: str) -> Any:
         allow_abbrev=False,
         **texts,
     )
+    parser.add_argument("channels", metavar=files[0], type=Path, nargs="+", help=files[1])
     parser.add_argument(
-        "channels",
-        metavar="CHANNELS",
-        type=Path,
-        nargs="+",
-        help="a .npy, .npz, HDF5, MATLAB or CSV file; or a folder or a pattern, one file a drop",
-    )
-    add = parser.add_argument
-    add("--demand", required=True, metavar="MBPS|FILE", help="one for all, or a CSV or .xlsx file")
-    add(
         "--samples",
         type=parse.span,
         metavar="A:B",
@@ -106,20 +131,50 @@ def _add_command(commands: Any, name: str, examples: str, **texts: str) -> Any:
 
 def _add_options(parser: Any) -> Any:
     """Add the groups that both commands have, and return that of estimated channels."""
+    text = "one for all, or a CSV or .xlsx file"
+    parser.add_argument("--demand", required=True, metavar="MBPS|FILE", help=text)
     _add_method(parser.add_argument_group("method"))
-    _add_link(
-        parser.add_argument_group("link (--model's training conditions replace the defaults)")
+    link = parser.add_argument_group("link (--model's training conditions replace the defaults)")
+    link.add_argument(
+        "--precoder", type=str.lower, choices=list(PRECODERS), help=f"default: {Link.precoder}"
     )
-    estimated = parser.add_argument_group("estimated channels")
+    add_link(
+        link, f"{Link.max_power_w:g}", "1, for channels already divided by the noise amplitude"
+    )
+    estimated = add_estimator(add_actual(parser))
+    text = "a trained margin network"
+    estimated.add_argument("--margin-model", metavar="FILE", type=Path, help=text)
+    add_demand_reading(add_reading(parser))
+    return estimated
+
+
+def add_estimator(group: Any) -> Any:
+    text = "from `beamshare fit`: it restores what the estimates lack"
+    group.add_argument("--estimator", metavar="FILE", type=Path, help=text)
+    return group
+
+
+def add_margin(group: Any) -> None:
+    text = "of SINR against outages: one for all users, or a list such as 1,1.5,2"
+    group.add_argument("--margin-db", type=parse.numbers, metavar="DB", help=text)
+
+
+def add_demand_reading(group: Any) -> None:
+    add = group.add_argument
+    add("--sheet", metavar="NAME", help="the workbook's sheet")
+    add("--demand-column", metavar="NAME", help="the demands' heading, or position from 1")
+    add("--demand-axes", choices=["sk", "ks"], help="a row a sample, or a column a sample")
+
+
+def add_actual(parser: Any) -> Any:
+    estimated = parser.add_argument_group("imperfect CSI: CHANNELS are estimates")
     add, either = estimated.add_argument, estimated.add_mutually_exclusive_group().add_argument
-    either("--actual", metavar="FILE", type=Path, nargs="+", help="the true channels, to replay on")
+    either("--actual", metavar="FILE", type=Path, nargs="+", help="the true channels")
     either(
         "--lag", metavar="SLOTS", type=parse.count, help="or the same channels, so many slots later"
     )
     add("--actual-variable", metavar="NAME", help="their name, if it is not --variable")
     add("--actual-imag", metavar="NAME|FILE", help="their imaginary parts, beside --imag")
-    add("--margin-model", metavar="FILE", type=Path, help="a trained margin network")
-    _add_reading(parser.add_argument_group("reading, where a file leaves it open"))
     return estimated
 
 
@@ -151,14 +206,10 @@ def _add_method(group: Any) -> None:
     )
 
 
-def _add_link(group: Any) -> None:
-    link = Link()
-    group.add_argument(
-        "--precoder", type=str.lower, choices=list(PRECODERS), help=f"default: {link.precoder}"
-    )
+def add_link(group: Any, default_power: str, default_noise: str) -> None:
     for name, text in (
-        ("max-power", f"the budget for all users (default: {link.max_power_w:g})"),
-        ("noise-power", "default: 1, for channels already divided by the noise amplitude"),
+        ("max-power", f"the budget for all users (default: {default_power})"),
+        ("noise-power", f"over the whole band (default: {default_noise})"),
     ):
         either, dest = group.add_mutually_exclusive_group(), f"{name.replace('-', '_')}_w"
         either.add_argument(f"--{name}-w", dest=dest, type=parse.positive, metavar="W", help=text)
@@ -169,10 +220,10 @@ def _add_link(group: Any) -> None:
         "--bandwidth-mhz",
         type=parse.positive,
         metavar="MHZ",
-        help=f"default: {link.bandwidth_mhz:g}",
+        help=f"default: {Link.bandwidth_mhz:g}",
     )
     either, dest = group.add_mutually_exclusive_group(), "max_feed_power_w"
-    text = "one for all feeds, a list such as 31,31,0, or `equal` for the budget over the feeds"
+    text = "each amplifier's limit: one for all, a list such as 31,31,0, or `equal` shares"
     either.add_argument(
         "--max-feed-power-w", dest=dest, type=parse.limits_w, metavar="W", help=text
     )
@@ -186,17 +237,19 @@ def _add_link(group: Any) -> None:
     group.add_argument(
         "--modcods",
         metavar="NAME|FILE",
-        help=f"{', '.join(STANDARDS)}, a CSV file of modes, or {SHANNON} (the default)",
+        help=f"{', '.join(STANDARDS)}, a CSV file of MODCODs, or {SHANNON} (the default)",
     )
     group.add_argument(
         "--roll-off",
         type=parse.number,
         metavar="SHARE",
-        help=f"with modes; default: {link.roll_off:g}",
+        help="with MODCODs; default: 0.2 for dvb-s2, else 0.05",
     )
+    group.add_argument("--modcods-sheet", metavar="NAME", help="the workbook's sheet of MODCODs")
 
 
-def _add_reading(group: Any) -> None:
+def add_reading(parser: Any) -> Any:
+    group = parser.add_argument_group("reading, where a file leaves it open")
     add = group.add_argument
     add("--variable", metavar="NAME", help="the channels' name, such as H, sim/H or sim.H")
     add(
@@ -220,8 +273,6 @@ def _add_reading(group: Any) -> None:
     )
     add("--values", type=str.lower, choices=["amplitude", "power", "db"], help="what real ones are")
     add("--conjugate", action="store_true", help="if the file is H of y = Hx, a row a user")
-    add("--sheet", metavar="NAME", help="the workbook's sheet of demands")
-    add("--demand-column", metavar="NAME", help="the demands' heading, or position from 1")
-    add("--demand-axes", choices=["sk", "ks"], help="a row a sample, or a column a sample")
     add("--decimal", choices=["point", "comma"], help="the decimal mark, for numbers like 1,234")
     add("--encoding", metavar="NAME", help="the code page of text that is not Unicode: cp1250")
+    return group

@@ -24,10 +24,36 @@ TEMPLATE = (
 )
 """Paths in the repository, which the wheel carries under beamshare/template/."""
 
+SMALL: dict[str, dict[str, object]] = {
+    "data": {"train_samples": 3000, "test_samples": 500},
+    "cases": {"zf_250": None, "zf_300": None, "rzf_300": None},
+    "mlp": {"batch_size": 64, "epochs": 8},
+    "graph": {"batch_size": 64, "epochs": 3},
+    "margin": {"batch_size": 64, "epochs": 2},
+    "estimator": {"batch_size": 128, "epochs": 3},
+    "real_link": {
+        "method": "greedy",
+        "headrooms_db": [1.0],
+        "calibration_fraction": 0.25,
+        "detail_samples": 100,
+        "demands_mbps": [400, 600],
+        "miss_rates": [0.01, 0.1],
+    },
+    "schedule": {"users_per_beam": 20, "load_factors": [0.6, 1.0, 1.6], "slots": 600},
+    "sweep": {"trials": 2},
+    "weather_study": {"precoders": ["rzf"]},
+    "study": {"precoders": ["rzf"], "demands_mbps": [300, 600, 900, 1200], "detail_samples": 100},
+    "scaling": {"beams": [7, 19], "samples": 20},
+    "timing": {"calls": 10, "batch_samples": 100},
+}
+"""What `--small` changes in params.yaml. None removes a key."""
 
-def init_workspace(folder: Path) -> None:
+
+def init_workspace(folder: Path, small: bool = False) -> None:
     """Write the pipeline into a folder. If that would change any file there, write nothing."""
     files = _workspace_files(in_git=any((p / ".git").exists() for p in _self_and_parents(folder)))
+    if small:
+        files["params.yaml"] = _shrunk(files["params.yaml"].decode()).encode()
     if has_makefile := _differs(folder / "Makefile", files["Makefile"]):
         del files["Makefile"]  # The pipeline runs without it.
     clashes = [name for name, content in files.items() if _differs(folder / name, content)]
@@ -67,6 +93,19 @@ def _workspace_files(in_git: bool) -> dict[str, bytes]:
     if not in_git:
         files[".dvc/config.local"] = b"[core]\n    no_scm = true\n"
     return files
+
+
+def _shrunk(params: str) -> str:
+    """Edit the text, so that its comments stay. The light install has no YAML library either."""
+    for section, changes in SMALL.items():
+        for key, value in changes.items():
+            entry = rf"^{section}:(?s:.*?)^(  {key}:[^#\n]*(#.*)?\n(?:    .*\n)*)"
+            found = re.search(entry, params, re.MULTILINE)
+            assert found is not None
+            line = f"  {key}: {value}".replace("'", "")
+            line = "" if value is None else f"{line:<31} {found[2] or ''}".rstrip() + "\n"
+            params = params[: found.start(1)] + line + params[found.end(1) :]
+    return "# A small study: it runs every stage quickly, and its figures are rough.\n" + params
 
 
 def _self_and_parents(path: Path) -> list[Path]:

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from beamshare import __version__
-from beamshare.cli.flags import add_allocate, add_calibrate
+from beamshare.cli.flags import add_allocate, add_calibrate, add_fit
+from beamshare.cli.schedule_flags import add_schedule
 from beamshare.errors import InputError
 from beamshare.files.cells import printable
 from beamshare.workspace.script import collect_seldom
@@ -58,16 +59,27 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"beamshare {__version__}")
     commands = parser.add_subparsers(
-        dest="command", required=True, metavar="{allocate,calibrate,init}"
+        dest="command", required=True, metavar="{schedule,allocate,fit,calibrate,examples,init}"
     )
-    add_allocate(commands)
-    add_calibrate(commands)
+    for add in (add_schedule, add_allocate, add_fit, add_calibrate):
+        add(commands)
+    examples = commands.add_parser(
+        "examples",
+        help="write small files to try the commands on",
+        description="Write example terminals and channels. No file is overwritten.",
+    )
+    examples.add_argument(
+        "folder", metavar="DIR", type=Path, nargs="?", default="examples", help="default: examples"
+    )
     init = commands.add_parser(
         "init",
         help="write a workspace for the training pipeline",
         description="Write a workspace for the training pipeline. No file is overwritten.",
     )
     init.add_argument("folder", metavar="DIR", type=Path, help="a new or existing folder")
+    init.add_argument(
+        "--small", action="store_true", help="a small study, which runs in about a minute"
+    )
     return parser
 
 
@@ -75,11 +87,23 @@ def _run(flags: argparse.Namespace) -> None:
     if flags.command == "init":
         from beamshare.cli.init import init_workspace
 
-        init_workspace(flags.folder)
+        init_workspace(flags.folder, flags.small)
+    elif flags.command == "examples":
+        from beamshare.cli.examples import run_examples
+
+        run_examples(flags.folder)
+    elif flags.command == "schedule":
+        from beamshare.cli.schedule import run_schedule
+
+        run_schedule(flags)
     elif flags.command == "calibrate":
         from beamshare.cli.calibrate import run_calibrate
 
         run_calibrate(flags)
+    elif flags.command == "fit":
+        from beamshare.cli.fit import run_fit
+
+        run_fit(flags)
     else:
         from beamshare.cli.allocate import run_allocate
 

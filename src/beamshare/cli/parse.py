@@ -43,6 +43,12 @@ def count(text: str) -> int:
     return int(text)
 
 
+def whole_numbers(text: str) -> tuple[int, ...]:
+    if not re.fullmatch(r"\d+(, ?\d+)*", text := text.strip("[] ")):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list of whole numbers, such as 1,2,5")
+    return tuple(map(int, text.split(",")))
+
+
 def miss_rate(text: str) -> float:
     if not 0 < (value := number(text.removesuffix("%")) / (100 if "%" in text else 1)) < 0.5:
         raise argparse.ArgumentTypeError(f"{text} must be above 0 and below 0.5; 0.01 is 1 %")

@@ -1,18 +1,16 @@
 """Solve a request's samples in chunks, and gather the results and the warnings."""
 
-import sys
-import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from beamshare.allocation import solve
+from beamshare.cli.console import gathered_warnings, progress_bar
+from beamshare.cli.console import print_warnings as print_warnings
 from beamshare.cli.request import Request
-from beamshare.errors import ConditionsWarning, InputError, InputWarning, SampleError
-from beamshare.files.cells import printable
+from beamshare.errors import InputError, SampleError
 from beamshare.files.results import Results
 from beamshare.link.diagnosis import blocked_warning, noise_warning
 from beamshare.link.problem import Problem, make_problem, needed_sinr
@@ -45,8 +43,8 @@ def solve_request(request: Request, wanted: Iterable[str] = ()) -> Solved:
     blocked, unprotected = np.zeros((source.stored, source.users), bool), 0
     arrays: dict[str, NDArray[Any]] = {}
     step = max(1, CHUNK_ENTRIES // (source.beams * source.users))
-    with gathered_warnings() as doubts:
-        for start in _with_progress(range(0, source.samples, step)):
+    with gathered_warnings() as doubts, progress_bar("Allocating") as advance:
+        for start in range(0, source.samples, step):
             part, channels = slice(start, start + step), source.read(start, start + step)
             if not start and (
                 doubt := noise_warning(channels, link.max_power_w, link.noise_power_w)
@@ -64,6 +62,7 @@ def solve_request(request: Request, wanted: Iterable[str] = ()) -> Solved:
                 arrays[name][part] = values
             blocked[numbers[part]] = False if problem.blocked is None else problem.blocked
             unprotected += _count_unprotected(problem, allocation)
+            advance(len(channels) / source.samples)
     if blocked.any():
         doubts.append(f"{source.name}: {blocked_warning(blocked)}")
     labels = {"sample": source.rows, "drop": source.drops}
@@ -76,25 +75,6 @@ def solve_request(request: Request, wanted: Iterable[str] = ()) -> Solved:
         more=arrays | {name: values for name, values in labels.items() if values is not None},
     )
     return Solved(results, unprotected, doubts)
-
-
-@contextmanager
-def gathered_warnings() -> Iterator[list[str]]:
-    """Yield a list, which gains the library's warnings when the block ends."""
-    doubts: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        for category in (ConditionsWarning, InputWarning):
-            warnings.simplefilter("always", category)
-        # `solve_request` says these itself, with the file's name and for all chunks together.
-        warnings.filterwarnings("ignore", ".*(all-zero channel|the typical SNR)", InputWarning)
-        yield doubts
-    # Each chunk repeats a warning, with figures that may differ, so one of each kind is kept.
-    doubts += {str(found.message)[:20]: str(found.message) for found in caught}.values()
-
-
-def print_warnings(doubts: Iterable[str]) -> None:
-    for doubt in dict.fromkeys(doubts):
-        print(f"beamshare: warning: {printable(doubt)}", file=sys.stderr)
 
 
 def _solve(problem: Problem, request: Request) -> Allocation:
@@ -133,13 +113,3 @@ def _count_unprotected(problem: Problem, allocation: Allocation) -> int:
     safe_sinr = needed_sinr(promised_mbps, link) * 10 ** (SPARE_DB / 10)
     close = rate_mbps < shannon_mbps(safe_sinr, link.bandwidth_mhz)
     return int(np.count_nonzero(close & allocation.satisfied & (problem.demand_mbps > 0)))
-
-
-def _with_progress(starts: range) -> Iterable[int]:
-    if not sys.stderr.isatty():
-        return starts
-    from rich.console import Console
-    from rich.progress import track
-
-    label = "Allocating (a method's first run compiles it)"
-    return track(starts, label, console=Console(stderr=True), transient=True)

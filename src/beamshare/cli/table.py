@@ -2,28 +2,18 @@
 
 from collections import Counter
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from rich import box
-from rich.console import Console
-from rich.table import Column, Table
-from rich.text import Text
 
+from beamshare.cli.console import show_lines, show_table
+from beamshare.cli.link import link_text
 from beamshare.cli.request import Request
 from beamshare.cli.solving import SPARE_DB, Solved
 from beamshare.files.cells import printable
 from beamshare.files.results import Results
 from beamshare.link.budget import Link
-
-_WORDS = ("Name", "Mode", "Commonest mode")
-_REAL_LINK = {
-    "max_feed_power_w": "at most {} W a feed",
-    "modcods": "modes of {}",
-    "roll_off": "roll-off {}",
-    "margin_model": "margin model {}",
-    "margin_db": "margin {} dB",
-}
+from beamshare.planning.wording import percent
 
 
 class Delivery(NamedTuple):
@@ -80,33 +70,9 @@ def show_reading(request: Request) -> None:
         "Method": f"{settings['method']}, precoder {settings['precoder']}, "
         f"{settings['max_power_w']:g} W, {settings['bandwidth_mhz']:g} MHz, "
         f"noise {settings['noise_power_w']:g} W",
-        "Link": ", ".join(
-            text.format(_figures(settings[name]))
-            for name, text in _REAL_LINK.items()
-            if name in settings
-        ),
+        "Link": link_text(settings),
     }
-    for label, text in lines.items():
-        if text:
-            print(f"{label:<9} {printable(text)}")
-
-
-def show_table(columns: dict[str, list[str]]) -> None:
-    """Print the columns that have cells, under their headings."""
-    columns = {heading: cells for heading, cells in columns.items() if cells}
-    table = Table(
-        *(Column(text, justify="left" if text in _WORDS else "right") for text in columns),
-        box=box.SIMPLE_HEAD,
-        show_edge=False,
-        pad_edge=False,
-    )
-    for cells in zip(*columns.values(), strict=True):
-        table.add_row(*map(Text, cells))
-    # Wide enough for any table, so that no number is cut to fit a narrow window.
-    console = Console(width=1000, markup=False, emoji=False, highlight=False)
-    with console.capture() as text:
-        console.print(table)
-    print(text.get())
+    show_lines(lines)
 
 
 def _user_columns(results: Results) -> dict[str, list[str]]:
@@ -126,7 +92,7 @@ def _user_columns(results: Results) -> dict[str, list[str]]:
         "Demand (Mbps)": cells("demand_mbps", "{:.2f}".format),
         "Power (W)": cells("power_w", _watts),
         "Rate (Mbps)": cells("rate_mbps", "{:.2f}".format),
-        "Commonest mode" if samples > 1 else "Mode": [
+        "Commonest MODCOD" if samples > 1 else "MODCOD": [
             printable(Counter(own).most_common(1)[0][0][:60]) or "none" for own in modes
         ],
         "Satisfied": cells("satisfied", share),
@@ -145,12 +111,6 @@ def _busiest_feed(results: Results, link: Link) -> str:
     sample = results.more["sample"][row] if "sample" in results.more else row
     when = f" in sample {sample}" if len(load) > 1 else ""
     return f"Busiest feed: {feed}, with {_watts(power_w[row, feed])} W{when}; {limit}"
-
-
-def _figures(value: Any) -> str:
-    if isinstance(value, tuple):
-        return f"{min(value):g} to {max(value):g}"
-    return value if isinstance(value, str) else f"{value:g}"
 
 
 def _totals(results: Results) -> list[str]:
@@ -174,11 +134,6 @@ def _totals(results: Results) -> list[str]:
             "more users can be satisfied; --work-limit lets it go further"
         )
     return lines
-
-
-def percent(share: float) -> str:
-    """Round a share, but never to 0 % or 100 %, which would hide a failure."""
-    return f"{np.clip(100 * share, 0.01, 99.99) if 0 < share < 1 else 100 * share:.2f} %"
 
 
 def _watts(power_w: float) -> str:

@@ -1,0 +1,96 @@
+"""The flags and the help of `beamshare schedule`."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from beamshare.channel.scenario import Aperture, Scenario, Terminal
+from beamshare.cli import flags, parse
+from beamshare.scheduling.table import SCHEDULERS
+
+SCENARIO_FLAGS: dict[str, tuple[Any, str]] = {
+    "satellite_lon_deg": (Scenario, "where it is over the equator; west is negative"),
+    "altitude_km": (Scenario, "its height"),
+    "frequency_ghz": (Scenario, "the downlink's"),
+    "beamwidth_deg": (Aperture, "each beam's width at -3 dB"),
+    "peak_gain_dbi": (Aperture, "each beam's gain"),
+    "spacing_beamwidths": (Aperture, "of the lattice, which is laid if no column names beams"),
+    "centre_lat_deg": (Aperture, "where one beam of the lattice points"),
+    "centre_lon_deg": (Aperture, "likewise"),
+    "diameter_m": (Terminal, "of the dishes, if no column gives it"),
+    "efficiency": (Terminal, "of the dishes"),
+}
+"""The scenario's values by name, each with the class that has its default."""
+
+_EXAMPLES = """\
+examples:
+  beamshare schedule terminals.xlsx --out plan.csv --report plan.html
+  beamshare schedule terminals.csv --satellite-lon-deg -95 --modcods dvb-s2x
+  beamshare schedule hours --columns beam,lat,lon,demand --slots 2000
+  beamshare schedule H.mat --demand demands.csv --out plan.mat --slots-out slots.mat
+  beamshare schedule estimates.npy --demand 20 --estimator estimator.npz --actual actual.npy"""
+_INPUT = (
+    "TERMINALS|CHANNELS",
+    "a CSV or .xlsx list with each terminal's latitude, longitude and demand, and if wanted its "
+    "name, priority, beam, dish and period; or a folder with a file a period; or, with --demand, "
+    "channels [beams, users], each sample of which is a period",
+)
+
+
+def add_schedule(commands: Any) -> None:
+    """Add the subcommand to argparse's table of subcommands."""
+    parser = flags.add_command(
+        commands,
+        "schedule",
+        _EXAMPLES,
+        _INPUT,
+        help="plan for many terminals that take turns: who is served, and where capacity is short",
+        usage="%(prog)s TERMINALS [options]\n       %(prog)s CHANNELS --demand MBPS|FILE [options]",
+        description="Let terminals take turns in slots, so that as many as possible get their\n"
+        "demand as a mean rate, and then as much traffic as possible is carried.",
+    )
+    add = parser.add_argument
+    text = "write a row a terminal and period, as .csv, .json, .npz or .mat"
+    add("--out", metavar="FILE", type=Path, help=text)
+    text = "write an HTML page with the map and the baselines, which take longer than the plan"
+    add("--report", metavar="FILE", type=Path, help=text)
+    text = "write a row a turn, with its slot, power and MODCOD, in a format of --out"
+    add("--slots-out", metavar="FILE", type=Path, help=text)
+    add("--weights", action="store_true", help="add each turn's precoding weights to --slots-out")
+    text = "what each column holds, as beam,lat,lon,demand, or some headings, as demand=Peak"
+    add("--columns", metavar="LIST", help=text)
+    add("--demand", metavar="MBPS|FILE", help="for CHANNELS: one for all, or a CSV or .xlsx file")
+    _add_scheduler(parser.add_argument_group("scheduler"))
+    _add_satellite(parser.add_argument_group("satellite, for TERMINALS"))
+    link = parser.add_argument_group("link")
+    noise = f"{Terminal.noise_dbw:g} dBW for TERMINALS; 1 for CHANNELS, as if divided by it"
+    flags.add_link(link, "31.04 a beam", noise)
+    flags.add_margin(link)
+    flags.add_estimator(flags.add_actual(parser))
+    flags.add_demand_reading(flags.add_reading(parser))
+
+
+def _add_scheduler(group: Any) -> None:
+    add = group.add_argument
+    text = f"{', '.join(SCHEDULERS)} (default: %(default)s)"
+    add("--method", choices=list(SCHEDULERS), default="priced", metavar="NAME", help=text)
+    text = "in each period (default: enough for each terminal to have several turns)"
+    add("--slots", type=parse.count, metavar="T", help=text)
+    text = "compare with the other schedulers (default: with --report)"
+    add("--baselines", action=argparse.BooleanOptionalAction, help=text)
+    add("--seed", type=int, default=0, metavar="N", help="for random (default: %(default)s)")
+
+
+def _add_satellite(group: Any) -> None:
+    for name, (owner, text) in SCENARIO_FLAGS.items():
+        group.add_argument(
+            f"--{name.replace('_', '-')}",
+            type=parse.number,
+            metavar=name.rpartition("_")[2].upper() if "_" in name else "SHARE",
+            help=f"{text} (default: {getattr(owner, name):g})",
+        )
+    group.add_argument("--cloud", action="store_true", help="attenuate by cloud, after ITU-R P.840")
+    text = "your own beams' gains: a .mat, .npz or HDF5 file, or a folder with a text file a beam"
+    group.add_argument("--pattern", metavar="FILE", type=Path, help=text)
+    text = "the numbers of the pattern's beams to use, such as 1,2,5 (default: all)"
+    group.add_argument("--cluster", metavar="LIST", type=parse.whole_numbers, help=text)

@@ -1,0 +1,172 @@
+"""Plan each period of a day alone, with periods side by side on threads."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from dataclasses import dataclass, field
+from threading import Event
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from beamshare.arrays import Indices
+from beamshare.compute.threads import thread_count
+from beamshare.errors import InputError, InputWarning
+from beamshare.files.results import recorded_link
+from beamshare.link.budget import Link, default_power_w
+from beamshare.link.diagnosis import level_warning
+from beamshare.planning.assumptions import link_assumed
+from beamshare.planning.traffic import Traffic
+from beamshare.planning.wording import span
+from beamshare.result import replay
+from beamshare.scheduling.call import schedule
+from beamshare.scheduling.limits import MAX_ENTRIES
+from beamshare.scheduling.plan import Schedule
+
+Columns = dict[str, NDArray[Any]]
+
+_KEPT = ("rate_mbps", "satisfied", "turns", "longest_wait", "home_beam")
+_USUAL_SLOTS = 1000
+_ENTRIES_AT_ONCE = 4 * MAX_ENTRIES
+
+
+class Run(NamedTuple):
+    """One scheduler's plan for one period."""
+
+    method: str
+    period: int
+
+
+@dataclass(frozen=True, eq=False)
+class Day:
+    """The plan, which is `method`'s, and those that it is compared with.
+
+    Attributes:
+        runs: [U] columns: a `Schedule`'s, `slots`, and with actual channels `actual_rate_mbps`,
+            `actual_satisfied` and `missed`.
+        schedules: the plan's, one a period, if they were asked for.
+        settings: as an output records them.
+    """
+
+    traffic: Traffic
+    method: str
+    runs: dict[Run, Columns]
+    settings: dict[str, Any]
+    warnings: tuple[str, ...]
+    schedules: list[Schedule] = field(default_factory=list)
+
+    def methods(self, period: int | None = None) -> list[str]:
+        """Those that planned a period, or else every period. The plan's own is the first."""
+        periods = range(len(self.traffic.periods)) if period is None else [period]
+        methods = dict.fromkeys(run.method for run in self.runs)
+        return [one for one in methods if all(Run(one, at) in self.runs for at in periods)]
+
+    def column(self, name: str, method: str | None = None) -> NDArray[Any]:
+        """[R] one column of a method's runs, by default the plan's, in the traffic's order."""
+        rows = self.traffic.rows
+        parts = [self.runs[Run(method or self.method, at)][name] for at in range(len(rows))]
+        column = np.empty(len(self.traffic.period), parts[0].dtype)
+        column[np.concatenate(rows)] = np.concatenate(parts)
+        return column
+
+    @property
+    def beam(self) -> Indices:
+        """[R] each row's beam, or -1 if it is out of reach."""
+        return self.traffic.layout.beam if self.traffic.layout else self.column("home_beam")
+
+    @property
+    def replayed(self) -> bool:
+        return self.traffic.actual is not None
+
+    @property
+    def assumed(self) -> dict[str, str]:
+        """All that the plan rests on, by label."""
+        slots = f"{self.method}, {span(self.column('slots'), ',d')} slots a period"
+        link = link_assumed(self.settings, len(self.traffic.beam_names))
+        return self.traffic.assumed | link | {"Scheduler": slots}
+
+
+def plan_day(
+    traffic: Traffic,
+    methods: Sequence[str] = ("priced",),
+    busiest_methods: Sequence[str] = (),
+    *,
+    slots: int | None = None,
+    seed: int = 0,
+    keep_schedules: bool = False,
+    advance: Callable[[float], None] = lambda share: None,
+    **link: Any,
+) -> Day:
+    """Call `schedule` for each period.
+
+    Args:
+        methods: the plan's scheduler, and then others that plan every period too.
+        busiest_methods: those that plan only the period with the most demand.
+        advance: takes each share of the work as it is done.
+        link: `schedule`'s keywords.
+    """
+    beams, periods, stop = len(traffic.beam_names), range(len(traffic.periods)), Event()
+    if keep_schedules and len(periods) * beams * (slots or _USUAL_SLOTS) > MAX_ENTRIES:
+        raise InputError(
+            f"the slots of {len(periods):,} periods in {beams} beams are past the limit of "
+            f"{MAX_ENTRIES:,} turns that can be written; take fewer periods at a time"
+        )
+    if link.get("max_power_w") is None:
+        link["max_power_w"] = default_power_w(beams)
+    settings = {"method": methods[0], "seed": seed, **recorded_link(Link("joint", **link))}
+    runs = [Run(method, period) for method in methods for period in periods]
+    runs = list(dict.fromkeys(runs + [Run(method, traffic.busiest) for method in busiest_methods]))
+
+    def progress(share: float) -> None:
+        if stop.is_set():
+            raise CancelledError
+        advance(share / len(runs))
+
+    def plan(run: Run) -> tuple[Columns, Schedule | None]:
+        columns, made = _plan(traffic, run, slots=slots, seed=seed, progress=progress, **link)
+        return columns, made if keep_schedules and run.method == methods[0] else None
+
+    largest = beams * max(*map(len, traffic.rows), slots or 0)
+    threads = max(1, min(thread_count(), _ENTRIES_AT_ONCE // largest))
+    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+        warnings.filterwarnings("ignore", ".*all-zero channel")  # The plan lists those users.
+        pool = ThreadPoolExecutor(threads)
+        try:
+            futures = {run: pool.submit(plan, run) for run in runs}
+            for future in as_completed(futures.values()):
+                future.result()
+        finally:
+            stop.set()
+            pool.shutdown(cancel_futures=True)
+    # Each period repeats a warning with its own figures, so one of each kind is kept.
+    doubts = {text[:12]: text for text in sorted(str(one.message) for one in caught or ())}
+    done = {run: future.result() for run, future in futures.items()}
+    return Day(
+        traffic,
+        methods[0],
+        {run: columns for run, (columns, _) in done.items()},
+        settings | traffic.settings,
+        (*traffic.warnings, *doubts.values()),
+        [made for _, made in done.values() if made],
+    )
+
+
+def _plan(traffic: Traffic, run: Run, **keywords: Any) -> tuple[Columns, Schedule]:
+    rows, channels = traffic.rows[run.period], traffic.channels(run.period)
+    actual = traffic.actual(run.period) if traffic.actual else None
+    keywords |= {"method": run.method, "priority": traffic.priority[rows]}
+    try:
+        plan = schedule(channels, traffic.demand_mbps[rows], **keywords)
+        outcome = None if actual is None else replay(plan, actual)
+    except InputError as error:
+        label = traffic.periods[run.period]
+        raise InputError(f"period {label}: {error}" if label else str(error)) from None
+    columns = {name: getattr(plan, name) for name in _KEPT}
+    columns["slots"] = np.broadcast_to(plan.slots, len(rows))
+    if actual is not None and outcome:
+        if doubt := level_warning(channels, actual):
+            warnings.warn(doubt, InputWarning, stacklevel=1)
+        columns["actual_rate_mbps"] = outcome.rate_mbps
+        columns |= {"actual_satisfied": outcome.satisfied, "missed": outcome.missed}
+    return columns, plan
