@@ -8,7 +8,8 @@ run: install
 	@mkdir -p outputs && touch outputs/started
 	@# The solvers compile on a core that the first stages leave idle.
 	@echo dvc repro
-	@nice $(BIN)python pipeline/precompile.py >/dev/null 2>&1 & exec $(BIN)dvc repro
+	@nice $(BIN)python pipeline/precompile.py >/dev/null 2>&1 & \
+		exec $(BIN)python pipeline/preload.py $(BIN)dvc repro
 	@# The report stage prints the table, unless it was up to date.
 	@[ reports/index.html -nt outputs/started ] || $(BIN)python pipeline/report.py --table
 
@@ -17,7 +18,7 @@ table: install
 
 # The headline figures of each experiment, with the settings that differ and no file's hash.
 experiments: install
-	@$(BIN)dvc exp show --only-changed --keep '\w+_(pct|mbps)$$' \
+	@$(BIN)dvc exp show --only-changed --keep '\w+_(pct|%|mbps)$$' \
 		--drop '.*/|(conf|inputs|params.yaml|beamshare.version)$$'
 
 ui: install

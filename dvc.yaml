@@ -35,9 +35,9 @@ stages:
     foreach: ${cases}
     do:
       cmd: python pipeline/normalise.py -- "${key}"
-      deps: [data/channels/train.h5, "data/labels/${key}.h5", pipeline/normalise.py,
-             src/beamshare/learning/scaler.py, src/beamshare/files/datasets.py,
-             src/beamshare/workspace, src/beamshare/stages/normalise.py]
+      deps: [data/channels/train.h5, "data/labels/${key}.h5", data/inputs/stages/normalise.json,
+             pipeline/normalise.py, src/beamshare/learning/scaler.py, src/beamshare/workspace,
+             src/beamshare/files/datasets.py, src/beamshare/stages/normalise.py]
       params: [validation]
       outs: ["data/normalised/${key}.h5": *kept]
 
@@ -114,20 +114,21 @@ stages:
   weather:
     cmd: python pipeline/weather.py
     deps: [data/inputs/channels.json, data/inputs/link.json, data/inputs/models/mlp.json,
-           conf/config.yaml, pipeline/weather.py,
+           conf/config.yaml, data/inputs/stages/weather.json, pipeline/weather.py,
            src/beamshare/channel, src/beamshare/compute, src/beamshare/link, src/beamshare/solvers,
            src/beamshare/allocation.py, src/beamshare/result.py, src/beamshare/learning,
            src/beamshare/training, src/beamshare/files/datasets.py, src/beamshare/workspace,
            src/beamshare/stages/generate.py, src/beamshare/stages/label.py,
-           src/beamshare/stages/normalise.py, src/beamshare/stages/weather.py]
+           src/beamshare/stages/normalise.py, src/beamshare/studies/paper/weather.py,
+           src/beamshare/stages/weather.py]
     params: [data, scenario, channel_file.path, link, solver, label, validation, mlp, weather_study]
     outs: [data/weather: *kept, models/weather: *kept]
 
   pairs:
     cmd: python pipeline/pairs.py
     deps: [data/channels, data/inputs/pairs.json, pipeline/pairs.py,
-           src/beamshare/compute, src/beamshare/channel, src/beamshare/link, src/beamshare/files,
-           src/beamshare/workspace, src/beamshare/learning/margin, src/beamshare/stages/pairs.py]
+           src/beamshare/channel, src/beamshare/link, src/beamshare/files, src/beamshare/workspace,
+           src/beamshare/learning/margin, src/beamshare/stages/pairs.py]
     params: [data.seed, channel_file, link.max_power_w, estimate, real_link.max_samples]
     outs: [data/pairs/train.h5: *kept, data/pairs/test.h5: *kept]
 
@@ -135,23 +136,46 @@ stages:
     cmd: python pipeline/train.py model=margin output=models/margin
     deps: [data/pairs/train.h5, data/inputs/real_link.json, data/inputs/models/margin.json,
            conf/config.yaml, pipeline/train.py,
-           src/beamshare/compute, src/beamshare/link, src/beamshare/solvers,
-           src/beamshare/allocation.py, src/beamshare/result.py, src/beamshare/learning,
-           src/beamshare/training, src/beamshare/files/datasets.py, src/beamshare/workspace,
-           src/beamshare/calibration.py, src/beamshare/channel, src/beamshare/stages/train.py]
+           src/beamshare/compute, src/beamshare/channel, src/beamshare/link, src/beamshare/solvers,
+           src/beamshare/result.py, src/beamshare/allocation.py, src/beamshare/calibration.py,
+           src/beamshare/files/datasets.py, src/beamshare/learning, src/beamshare/workspace,
+           src/beamshare/training, src/beamshare/studies/imperfect_csi/margin_family.py,
+           src/beamshare/studies/imperfect_csi/trials.py, src/beamshare/evaluation,
+           src/beamshare/studies/imperfect_csi/scores.py, src/beamshare/estimation,
+           src/beamshare/stages/train.py]
     params: [link, solver, validation, margin, real_link.precoder, real_link.max_feed_power_w,
              real_link.modcods, real_link.demand_mbps, real_link.miss_rate, real_link.method,
              real_link.headrooms_db, real_link.calibration_fraction, real_link.detail_samples]
     outs: [models/margin: *kept]
 
+  train_estimator:
+    cmd: python pipeline/train.py model=estimator output=models/estimator
+    deps: [data/pairs/train.h5, data/inputs/real_link.json, data/inputs/models/estimator.json,
+           conf/config.yaml, pipeline/train.py,
+           src/beamshare/compute, src/beamshare/channel, src/beamshare/link, src/beamshare/solvers,
+           src/beamshare/result.py, src/beamshare/allocation.py, src/beamshare/calibration.py,
+           src/beamshare/files/datasets.py, src/beamshare/learning, src/beamshare/workspace,
+           src/beamshare/training, src/beamshare/studies/imperfect_csi/estimator_family.py,
+           src/beamshare/evaluation, src/beamshare/studies/imperfect_csi/recipes.py,
+           src/beamshare/estimation, src/beamshare/studies/imperfect_csi/settings.py,
+           src/beamshare/studies/imperfect_csi/scores.py,
+           src/beamshare/studies/imperfect_csi/trials.py, src/beamshare/stages/train.py]
+    params: [link, solver, validation, estimator, real_link.precoder, real_link.max_feed_power_w,
+             real_link.modcods, real_link.demand_mbps, real_link.miss_rate,
+             real_link.calibration_fraction]
+    outs: [models/estimator: *kept]
+
   evaluate:
     cmd: python pipeline/evaluate.py
     deps: [data/channels, data/weather, data/inputs/cases, data/trained, models/graph,
-           models/weather, pipeline/evaluate.py,
-           src/beamshare/channel, src/beamshare/compute, src/beamshare/link, src/beamshare/solvers,
-           src/beamshare/allocation.py, src/beamshare/result.py, src/beamshare/learning,
-           src/beamshare/evaluation, src/beamshare/files/datasets.py, src/beamshare/workspace,
-           src/beamshare/stages/scoring, src/beamshare/stages/evaluate.py]
+           models/weather, data/inputs/stages/evaluate.json, pipeline/evaluate.py,
+           src/beamshare/compute, src/beamshare/channel, src/beamshare/link, src/beamshare/solvers,
+           src/beamshare/result.py, src/beamshare/allocation.py, src/beamshare/files/datasets.py,
+           src/beamshare/learning, src/beamshare/evaluation, src/beamshare/workspace,
+           src/beamshare/studies/paper/details.py, src/beamshare/studies/paper/results.py,
+           src/beamshare/studies/paper/scoring, src/beamshare/studies/paper/files.py,
+           src/beamshare/studies/paper/metrics.py, src/beamshare/studies/paper/weather.py,
+           src/beamshare/stages/evaluate.py]
     params: [scenario, channel_file, link, cases, solver, label, own_models, weather_study, study,
              timing]
     outs: [reports/metrics.json: *kept, reports/timing.json: *kept, reports/data: *kept]
@@ -159,31 +183,51 @@ stages:
   scaling:
     cmd: python pipeline/scaling.py
     deps: [data/channels/train.h5, data/inputs/link.json, data/trained, models/graph,
-           pipeline/scaling.py,
-           src/beamshare/channel, src/beamshare/compute, src/beamshare/link, src/beamshare/solvers,
-           src/beamshare/allocation.py, src/beamshare/result.py, src/beamshare/learning,
+           data/inputs/stages/scaling.json, pipeline/scaling.py,
+           src/beamshare/compute, src/beamshare/channel, src/beamshare/link, src/beamshare/solvers,
+           src/beamshare/result.py, src/beamshare/allocation.py, src/beamshare/learning,
            src/beamshare/evaluation, src/beamshare/workspace,
-           src/beamshare/stages/scoring, src/beamshare/stages/scaling.py]
+           src/beamshare/studies/paper/results.py, src/beamshare/studies/paper/scaling.py,
+           src/beamshare/studies/paper/scoring, src/beamshare/studies/paper/files.py,
+           src/beamshare/studies/paper/metrics.py, src/beamshare/stages/scaling.py]
     params: [data.seed, scenario, link, cases, solver, own_models, study.precoders, scaling, timing]
     outs: [reports/scaling.csv: *kept]
 
   real_link:
     cmd: python pipeline/real_link.py
-    deps: [data/pairs, data/inputs/real_link.json, models/margin, pipeline/real_link.py,
-           src/beamshare/channel, src/beamshare/compute, src/beamshare/link, src/beamshare/solvers,
-           src/beamshare/allocation.py, src/beamshare/result.py, src/beamshare/calibration.py,
-           src/beamshare/learning, src/beamshare/evaluation, src/beamshare/files/datasets.py,
-           src/beamshare/workspace, src/beamshare/stages/real_link.py]
+    deps: [data/pairs, data/inputs/real_link.json, models/margin, models/estimator,
+           data/inputs/stages/real_link.json, pipeline/real_link.py,
+           src/beamshare/compute, src/beamshare/channel, src/beamshare/link, src/beamshare/solvers,
+           src/beamshare/result.py, src/beamshare/allocation.py, src/beamshare/calibration.py,
+           src/beamshare/files/datasets.py, src/beamshare/studies/imperfect_csi/runs.py,
+           src/beamshare/training, src/beamshare/studies/imperfect_csi/estimator_family.py,
+           src/beamshare/evaluation, src/beamshare/studies/imperfect_csi/recipes.py,
+           src/beamshare/estimation, src/beamshare/studies/imperfect_csi/settings.py,
+           src/beamshare/learning, src/beamshare/studies/imperfect_csi/scores.py,
+           src/beamshare/workspace, src/beamshare/studies/imperfect_csi/baselines.py,
+           src/beamshare/studies/imperfect_csi/trials.py,
+           src/beamshare/studies/imperfect_csi/study.py, src/beamshare/stages/real_link.py]
     params: [link, solver, validation, timing, real_link]
     outs: [reports/real_link: *kept, reports/real_link.json: *kept,
-           reports/real_link_timing.json: *kept]
+           reports/real_link_timing.json: *kept, models/least_squares: *kept]
+
+  schedule:
+    cmd: python pipeline/schedule.py
+    deps: [data/channels/train.h5, data/inputs/schedule.json, pipeline/schedule.py,
+           src/beamshare/compute, src/beamshare/link, src/beamshare/scheduling, src/beamshare/files,
+           src/beamshare/evaluation, src/beamshare/workspace, src/beamshare/studies/many_users,
+           src/beamshare/channel, src/beamshare/planning, src/beamshare/result.py,
+           src/beamshare/stages/schedule.py]
+    params: [data.seed, scenario, link, schedule]
+    outs: [reports/schedule: *kept]
 
   report:
     cmd: python pipeline/report.py
     deps: [reports/metrics.json, reports/timing.json, reports/data, reports/scaling.csv,
            reports/real_link, reports/real_link.json, reports/real_link_timing.json,
-           pipeline/report.py,
-           src/beamshare/evaluation, src/beamshare/report, src/beamshare/stages/report.py]
+           reports/schedule, pipeline/report.py,
+           src/beamshare/evaluation, src/beamshare/report, src/beamshare/studies,
+           src/beamshare/stages/report.py]
     outs: [reports/index.html: *kept, reports/figures: *kept]
     metrics: [reports/headline.json: *kept]
 

@@ -54,7 +54,7 @@ link:
   bandwidth_mhz: 500.0
   max_feed_power_w: null        # a number, a list with one a feed, or equal: the budget over the feeds
   modcods: null                 # dvb-s2, dvb-s2x or a CSV file under inputs/; null: Shannon's rates
-  roll_off: 0.05
+  roll_off: null                # null: 0.20 for dvb-s2, and 0.05 for other MODCODs
   margin_db: 0.0                # a number, or a list with one a user
 
 cases:                          # demand_mbps: a number, a list with one a user, or a file under inputs/
@@ -131,6 +131,16 @@ margin:
   ideal_precoders: [rzf]        # it also learns these, with Shannon's rates and no feed limit
   max_demand_mbps: 900.0
 
+estimator:                      # the network on what least squares leaves
+  seed: 0
+  width: 64
+  layers: 2
+  learning_rate: 0.01
+  weight_decay: 0.0
+  batch_size: 512
+  epochs: 12
+  margin_weight: 1.0            # the most of each user's learned margin to apply; 0 only restores the channel
+
 real_link:
   precoder: joint
   max_feed_power_w: equal
@@ -138,13 +148,32 @@ real_link:
   demand_mbps: 400
   miss_rate: 0.01
   method: optimal               # or greedy
-  headrooms_db:                 # tried for the joint precoder's design
+  headrooms_db:                 # tried for the margin network
     [0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.25, 2.5, 2.75, 3, 3.25, 3.5, 3.75, 4]
   calibration_fraction: 0.15    # of the training pairs
   max_samples: null             # of each split; null: 25,000 for 7 users, fewer for more
   detail_samples: 2000          # for tuning and for the curves
   demands_mbps: [200, 400, 600, 800]
   miss_rates: [0.003, 0.01, 0.03, 0.1]
+
+schedule:                       # many users in each beam, who take turns
+  users_per_beam: 100           # drawn from the training set's channels
+  load_per_beam_mbps: 750.0     # the users' demands, in all, over the beams
+  demand_spread: 0.5            # sigma of the lognormal demands; 0: all equal
+  hot_ratio: 8.0                # users in the busiest beam over the quietest; 1: only even beams
+  drops: 4                      # independent draws of the users, for the intervals
+  terminals:                    # your own list in place of the five settings above
+    path: null                  # a file, a folder or a pattern under inputs/
+    columns: null               # from here on, as the flags of `beamshare schedule`
+    sheet: null
+    variable: null
+    decimal: null
+    encoding: null
+  load_factors: [0.6, 0.8, 1.0, 1.3, 1.6]   # multiples of every demand, for the curves
+  slots: null                   # null: enough for each user to have several turns
+  max_feed_power_w: equal
+  modcods: dvb-s2x
+  margin_db: 0.0
 
 sweep:
   seed: 0

@@ -26,6 +26,12 @@ SMALL = {
     "real_link.detail_samples": 40,
     "real_link.demands_mbps": [400, 600],
     "real_link.miss_rates": [0.01, 0.1],
+    "estimator.epochs": 2,
+    "estimator.width": 16,
+    "schedule.users_per_beam": 10,
+    "schedule.drops": 2,
+    "schedule.slots": 200,
+    "schedule.load_factors": [1.0, 1.5],
     "sweep.trials": 2,
     "weather_study.precoders": ["rzf"],
     "study.precoders": ["rzf"],
@@ -93,10 +99,12 @@ def run(folder, command, status=0, **extra):
     return done.stdout
 
 
-def shell_blocks(page):
-    """The commands on a page of the docs."""
+def shell_blocks(page, heading=None, language="sh"):
+    """The commands on a page of the docs, or in one of its sections."""
     text = (REPOSITORY / "docs" / page).read_text(encoding="utf-8")
-    blocks = re.findall(r"^```sh\n(.*?)^```", text, flags=re.MULTILINE | re.DOTALL)
+    if heading:
+        text = text.split(f"\n## {heading}\n")[1].split("\n## ")[0]
+    blocks = re.findall(rf"^```{language}\n(.*?)^```", text, flags=re.MULTILINE | re.DOTALL)
     assert blocks
     return blocks
 

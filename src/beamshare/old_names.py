@@ -19,7 +19,7 @@ MOVED = {
     "beamshare.workflow.normalise": "beamshare.stages.normalise",
     "beamshare.workflow.pyfunc": "beamshare.tracking.pyfunc",
     "beamshare.workflow.report": "beamshare.stages.report",
-    "beamshare.workflow.report_table": "beamshare.report.terminal",
+    "beamshare.workflow.report_table": "beamshare.stages.report",
     "beamshare.workflow.scaling": "beamshare.stages.scaling",
     "beamshare.workflow.stage": "beamshare.workspace.script",
     "beamshare.workflow.study": "beamshare.training.study",

@@ -1,10 +1,12 @@
 """dvc.yaml against the library's imports, and the order of the library's folders."""
 
 import re
+from graphlib import TopologicalSorter
 
 import pytest
 import yaml
 
+from beamshare.training.families import FAMILIES
 from tests.pipeline.imports import PACKAGE, REPOSITORY, direct_imports, imported_files
 
 STAGES = {
@@ -14,13 +16,14 @@ STAGES = {
 TRAINING = {name for name in STAGES if name.startswith(("sweep", "train", "weather"))}
 ORDER = [
     *("__init__.py", "old_names.py", "errors.py", "arrays.py", "extras.py"),
-    *("compute", "channel", "link", "solvers", "result.py", "allocation.py", "calibration.py"),
-    *("files", "learning", "evaluation", "report", "workspace", "tracking", "training", "stages"),
-    *("cli", "__main__.py"),
+    *("compute", "channel", "link", "solvers", "scheduling", "result.py", "allocation.py"),
+    *("calibration.py", "estimation", "files", "planning", "learning", "evaluation", "report"),
+    *("workspace", "tracking", "training", "studies", "stages", "cli", "__main__.py"),
 ]
 INERT = [
     *("errors.py", "arrays.py", "files/atomic.py", "files/cells.py", "tracking"),
     *("workspace/progress.py", "workspace/script.py", "workspace/credentials.py"),
+    *("workspace/preload.py", "stages/__init__.py"),
 ]
 """Types, messages and MLflow's records, which change no number in an output."""
 READERS = [
@@ -49,10 +52,20 @@ def code_of(name):
     script = re.search(r"pipeline/(\w+)\.py", str(STAGES[name]["cmd"]))[1]
     # Settings are only validated, and what the folder reads is in the records of `check`.
     ends = ["workspace/settings.py", "workspace/folder.py", "workspace/engine.py", *INERT]
-    if name not in ("pairs", "train_margin", "real_link"):  # Only the tables of models name these.
-        ends += ["training/margin.py", "learning/margin"]
-    files = imported_files(PACKAGE / "stages" / f"{script}.py", lambda f: not is_in(f, ends))
-    return {file for file in files if not is_in(file, INERT)}
+    unused = [] if name == "schedule" else ["scheduling"]  # `replay` names it.
+    if name not in ("pairs", "train_margin", "train_estimator", "real_link"):
+        unused += ["learning/margin", "learning/estimator", "estimation"]  # `load_model` does.
+    ends += unused
+    starts = [f"stages/{script}"]
+    if name in TRAINING:
+        family = FAMILIES.get(name.removeprefix("train_"), FAMILIES["mlp"])
+        starts.append(family.partition(":")[0].removeprefix("beamshare.").replace(".", "/"))
+    return {
+        file
+        for start in starts
+        for file in imported_files(PACKAGE / f"{start}.py", lambda f: not is_in(f, ends))
+        if not is_in(file, [*INERT, *unused])
+    }
 
 
 @pytest.mark.parametrize("name", [name for name in STAGES if name != "check"])
@@ -71,7 +84,7 @@ def test_check_depends_on_every_reader_whose_values_it_records():
 
 def test_the_readers_and_the_report_rerun_no_training():
     for path in READERS:
-        assert watchers(path) <= {"check", "generate", "pairs"}
+        assert watchers(path) <= {"check", "generate", "pairs", "schedule"}
     for path in [*(PACKAGE / "report").rglob("*.*"), PACKAGE / "stages/report.py"]:
         assert watchers(path) == {"report"}
 
@@ -87,7 +100,7 @@ def test_no_training_depends_on_a_test_set():
 
 
 def test_dvc_yaml_is_short():
-    assert len((REPOSITORY / "dvc.yaml").read_text().splitlines()) <= 220
+    assert len((REPOSITORY / "dvc.yaml").read_text().splitlines()) <= 250
 
 
 def test_a_folder_imports_only_from_those_before_it():
@@ -96,6 +109,18 @@ def test_a_folder_imports_only_from_those_before_it():
         for file in PACKAGE.rglob("*.py")
         for used in direct_imports(file)
         if file != PACKAGE / "__init__.py"
+        and not (file.name == used.name == "settings.py")  # params.yaml has each study's section.
         and ORDER.index(folder_of(used)) > ORDER.index(folder_of(file))
     ]
     assert backwards == []
+
+
+def test_no_files_import_each_other_in_a_circle():
+    imports = {file: direct_imports(file, types=True) for file in PACKAGE.rglob("*.py")}
+    assert set(TopologicalSorter(imports).static_order()) == set(imports)
+
+
+def test_no_study_imports_another():
+    for study in (PACKAGE / "studies").iterdir():
+        used = {one for file in study.rglob("*.py") for one in direct_imports(file)}
+        assert [one for one in used if is_in(one, ["studies"]) and study not in one.parents] == []

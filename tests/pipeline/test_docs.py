@@ -8,37 +8,30 @@ import yaml
 
 from beamshare.workspace.settings import load_settings
 from tests.report.browser import check_page
-from tests.workspaces import REPOSITORY, mlflow_runs, run, shell_blocks, small_workspace
+from tests.workspaces import REPOSITORY, run, shell_blocks, small_workspace
 
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
 
 
-def run_page(name, tmp_path):
+def run_section(heading, tmp_path):
     folder = small_workspace(tmp_path / "study", git=True)
-    for block in shell_blocks(name):
+    for block in shell_blocks("your-data.md", heading):
         run(folder, block)
     return folder
 
 
 @pytest.mark.slow
 def test_your_own_channels(tmp_path):
-    folder = run_page("own-channels.md", tmp_path)
+    folder = run_section("Train on your channels", tmp_path)
     assert "left out" in check_page(folder / "reports").lower()
     assert not (folder / "reports/figures/beam_map.svg").exists()
 
 
 @pytest.mark.slow
 def test_your_own_pattern(tmp_path):
-    folder = run_page("own-pattern.md", tmp_path)
+    folder = run_section("Train on your pattern", tmp_path)
     assert "path: inputs/" in (folder / "params.yaml").read_text()
     assert check_page(folder / "reports")
-
-
-@pytest.mark.slow
-def test_deploying_a_model(tmp_path):
-    folder = run_page("deploy.md", tmp_path)
-    assert mlflow_runs(folder, stage="train", method="graph")
-    assert (folder / "powers.json").exists()
 
 
 def anchors(page):
@@ -53,6 +46,12 @@ def test_links_lead_to_files_and_headings(page):
         target = page.parent / name if name else page
         assert target.exists()
         assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
+
+
+def test_the_manual_stays_short():
+    _, *manual = PAGES
+    assert len(manual) <= 16
+    assert sum(len(page.read_text(encoding="utf-8").split()) for page in manual) <= 21_000
 
 
 def dotted(values, prefix=""):
@@ -79,5 +78,6 @@ def test_params_yaml_and_its_page_cover_every_setting():
 
 def test_a_setting_left_out_means_what_params_yaml_says():
     now, then = (load_settings(REPOSITORY / f"{at}params.yaml") for at in ("", "tests/stored/v1/"))
-    for section in ("link", "channel_file", "own_models", "estimate", "margin", "real_link"):
+    added = ("own_models", "estimate", "margin", "estimator", "real_link", "schedule")
+    for section in ("link", "channel_file", *added):
         assert getattr(now, section) == getattr(then, section)

@@ -168,9 +168,9 @@ def test_a_colleague_pulls_a_study_with_a_renamed_case_and_an_own_model(folder, 
     (study / "inputs/demands.csv").write_text("demand_mbps\n" + "400\n" * 7)
     set_params(study, {"cases": {"new": {"precoder": "rzf", "demand_mbps": "inputs/demands.csv"}}})
     add_own_model(study)
-    *pushing, pulling, comparing = shell_blocks("sharing.md")
-    for block in pushing:
-        run(study, block)
+    pushing, pulling, comparing = shell_blocks("teams.md")
+    run(study, f"dvc add inputs/demands.csv\n{pushing}", HOME=str(tmp_path))
+    assert (tmp_path / "beamshare-storage").is_dir()
     assert "Running stage" not in run(study, pulling)
 
     clone = tmp_path / "colleague"

@@ -12,6 +12,7 @@ from tests.workspaces import REPOSITORY, SMALL, run, set_params
 
 pytestmark = pytest.mark.slow
 
+CHANNELS = np.eye(7) + 0.2 * np.random.default_rng(0).random((3, 7, 7))
 CALIBRATING = """
 import beamshare, h5py, numpy
 pairs = h5py.File("study/data/pairs/train.h5")
@@ -38,35 +39,50 @@ def repository(tmp_path):
     return copy
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_the_light_install_allocates_and_the_extra_trains(repository, tmp_path, source):
-    url = f"git+file://localhost{repository}"  # Older pip refuses a named URL with no host.
-    if source == "wheel":
-        run(repository, f"python -m build --outdir '{tmp_path}/dist'")
-        url = next(tmp_path.glob("dist/*.whl")).as_uri()
-    for name in ("light", "full"):
-        run(tmp_path, f"'{sys.executable}' -m venv {name}")
-    light, full = ({"venv_bin": tmp_path / name / "bin"} for name in ("light", "full"))
-    install = f"pip install -q -c '{REPOSITORY}/constraints.txt'"
-    run(tmp_path, f"{install} 'beamshare @ {url}'", **light)
-    assert "torch" not in run(tmp_path, "pip list", **light)
+def installed(folder, requirement):
+    """Make an environment, and return what `run` needs to use it."""
+    run(folder.parent, f"'{sys.executable}' -m venv {folder.name}")
+    environment = {"venv_bin": folder / "bin"}
+    install = f"pip install -q -c '{REPOSITORY}/constraints.txt' '{requirement}'"
+    run(folder.parent, install, **environment)
+    return environment
 
-    channels = np.eye(7) + 0.2 * np.random.default_rng(0).random((3, 7, 7))
-    np.save(tmp_path / "h.npy", channels)
+
+def test_an_install_from_git_allocates_and_writes_a_workspace(repository, tmp_path):
+    # Older pip refuses a named URL with no host.
+    light = installed(tmp_path / "light", f"beamshare @ git+file://localhost{repository}")
+    np.save(tmp_path / "h.npy", CHANNELS)
     run(tmp_path, "beamshare allocate h.npy --demand 500 --out out.json", **light)
     written = json.loads((tmp_path / "out.json").read_text())
-    np.testing.assert_allclose(written["power_w"], beamshare.allocate(channels, 500).power_w)
+    np.testing.assert_allclose(written["power_w"], beamshare.allocate(CHANNELS, 500).power_w)
+    run(tmp_path, "beamshare init study", **light)
+    assert (tmp_path / "study/params.yaml").read_text() == (repository / "params.yaml").read_text()
+    shutil.rmtree(tmp_path / "light")
+
+
+def test_the_light_wheel_schedules_and_allocates_and_the_extra_trains(repository, tmp_path):
+    run(repository, f"python -m build --outdir '{tmp_path}/dist'")
+    url = next(tmp_path.glob("dist/*.whl")).as_uri()
+    light = installed(tmp_path / "light", f"beamshare @ {url}")
+    assert "torch" not in run(tmp_path, "pip list", **light)
+
+    run(tmp_path, "beamshare examples", **light)
+    planning = "beamshare schedule examples/terminals.csv --out plan.csv --report plan.html"
+    assert "Capacity is short in" in run(tmp_path, planning, **light)
+    assert len((tmp_path / "plan.csv").read_text().splitlines()) == 341
+    assert "<code>maps</code> extra" in (tmp_path / "plan.html").read_text(encoding="utf-8")
 
     study = tmp_path / "study"
     assert "`train` extra" in run(tmp_path, "beamshare init study", **light)
     assert "`train` extra" in run(study, "python pipeline/check.py", status=2, **light)
 
-    run(tmp_path, f"{install} 'beamshare[train] @ {url}'", **full)
+    full = installed(tmp_path / "full", f"beamshare[train] @ {url}")
     set_params(study, SMALL)
     run(study, "make run", **full)
     assert "Running stage" not in run(study, "dvc repro", **full)
     assert (study / "reports/index.html").exists()
 
+    np.save(tmp_path / "h.npy", CHANNELS)
     model = "--model study/models/graph/model.onnx"
     run(tmp_path, f"beamshare allocate h.npy --demand 100 {model} --out model.json", **light)
     assert np.all(json.loads((tmp_path / "model.json").read_text())["satisfied"])

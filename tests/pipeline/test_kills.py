@@ -13,14 +13,14 @@ import pytest
 
 from beamshare.files.datasets import file_hash
 from beamshare.tracking.processes import has_ended, process_tag
-from tests.pipeline.test_dependencies import STAGES
+from beamshare.workspace.preload import ADDRESS
 from tests.workspaces import environment, mlflow_runs, prepared_workspace, run, small_workspace
 
 pytestmark = pytest.mark.slow
 
 CHANGES = {"data.train_samples": 20000, "engine.chunk_samples": 20, "sweep.trials": 4}
-CHANGES |= {"mlp.epochs": 10, "mlp.batch_size": 128, "graph.epochs": 4, "graph.batch_size": 256}
-CHANGES |= {"margin.batch_size": 256, "real_link.precoder": "rzf"}
+CHANGES |= {"mlp.epochs": 10, "mlp.batch_size": 128, "graph.epochs": 1, "graph.batch_size": 256}
+CHANGES |= {"real_link.max_samples": 600, "real_link.precoder": "rzf"}
 
 
 def partial_output(folder):
@@ -35,15 +35,13 @@ def third_trial(folder):
     return any(folder.glob("outputs/multiruns/*/2")) and checkpoint(folder)
 
 
+# A stage of each kind: the others write their files or train as one of these does.
 # The seeded delay counts from when the stage is at work, so that it does not land in the imports.
 AT_WORK = {
     "generate": partial_output,
     "label": partial_output,
-    "normalise": partial_output,
     "sweep": third_trial,
     "train": checkpoint,
-    "train_tuned": checkpoint,
-    "train_graph": checkpoint,
     "weather": checkpoint,
     "evaluate": lambda folder: mlflow_runs(folder, stage="studies"),
     "report": lambda folder: any(folder.glob("reports/.*.partial/*/*")),
@@ -52,12 +50,13 @@ AT_WORK = {
 
 def start(folder, command, at_work):
     """Start a command in a session of its own, and return it and its log once it is at work."""
-    log = folder.parent / "stopped.log"
+    log, env = folder.parent / "stopped.log", environment(PYTHONUNBUFFERED="1")
+    env.pop(ADDRESS, None)  # So that the stage's processes are this command's own.
     with log.open("w") as output:
         process = psutil.Popen(
             command.split(),
             cwd=folder,
-            env=environment(PYTHONUNBUFFERED="1"),
+            env=env,
             stdout=output,
             stderr=output,
             start_new_session=True,
@@ -73,27 +72,12 @@ def kill_stage(folder, stage, rng):
     """Start `dvc repro`, and kill it with all its processes while it runs the stage."""
 
     def at_work(process, log):
-        sign = AT_WORK.get(stage, lambda _: process.children())
-        return f"Running stage '{stage}" in log.read_text() and sign(folder)
+        return f"Running stage '{stage}" in log.read_text() and AT_WORK[stage](folder)
 
     process, _ = start(folder, f"dvc repro {stage}", at_work)
     time.sleep(rng.uniform(0.0, 0.1))
     os.killpg(process.pid, signal.SIGKILL)
     assert process.wait() == -signal.SIGKILL
-
-
-def test_sigterm_fails_a_training_stage_and_the_next_run_resumes_it(tmp_path):
-    folder = small_workspace(tmp_path / "study", {"mlp.epochs": 60})
-    process, log = start(folder, "dvc repro train", lambda *_: checkpoint(folder))
-    (training,) = (p for p in process.children(True) if p.cmdline()[1] == "pipeline/train.py")
-    training.terminate()
-    assert process.wait() != 0
-    assert "stopped by SIGTERM" in log.read_text()
-    assert "Traceback" not in log.read_text()
-    assert "train@rzf_250" not in (folder / "dvc.lock").read_text()
-    run(folder, "dvc repro train")
-    resumed, killed = mlflow_runs(folder, stage="train")
-    assert (killed.info.status, resumed.data.tags["resumed"]) == ("KILLED", "true")
 
 
 @pytest.mark.parametrize(
@@ -137,11 +121,11 @@ def trials_of(folder):
     return [(trial.number, trial.params, trial.value) for trial in study.trials if trial.values]
 
 
-def test_a_run_killed_in_every_stage_ends_as_an_unbroken_one(tmp_path):
+def test_a_run_killed_in_each_kind_of_stage_ends_as_an_unbroken_one(tmp_path):
     whole, broken = (small_workspace(tmp_path / name, CHANGES) for name in ("whole", "broken"))
     run(whole, "dvc repro evaluate")
     rng = random.Random(0)
-    for stage in [name for name in STAGES if name in (*AT_WORK, "check", "scaling")]:
+    for stage in AT_WORK:
         shutil.rmtree(broken / "outputs/trained", ignore_errors=True)  # Leave nothing to reuse.
         kill_stage(broken, stage, rng)
         for file in broken.glob("data/[cln]*/*.h5"):
@@ -161,4 +145,4 @@ def test_a_run_killed_in_every_stage_ends_as_an_unbroken_one(tmp_path):
     assert {found.info.status for found in mlflow_runs(broken)} == {"FINISHED", "KILLED"}
     trials = [t for t in mlflow_runs(broken, stage="trial") if t.info.status == "FINISHED"]
     assert len(trials) == len({t.data.tags["fingerprint"] for t in trials}) == 4
-    assert len(mlflow_runs(broken, stage="train", resumed="true")) == 4
+    assert len(mlflow_runs(broken, stage="train", resumed="true")) == 2

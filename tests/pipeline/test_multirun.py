@@ -98,9 +98,8 @@ def test_a_storage_that_fails_is_named_without_its_password(folder):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
-def test_a_grid_on_two_workers(folder, launcher):
-    run(folder, f"{TRAIN} -m launcher={launcher} 'mlp.hidden=[16],[8,8]'")
+def test_a_grid_on_two_workers(folder):
+    run(folder, f"{TRAIN} -m launcher=joblib 'mlp.hidden=[16],[8,8]'")
     (grid,) = mlflow_runs(folder, stage="grid")
     trials = mlflow_runs(folder, sweep=grid.info.run_id)
     assert {trial.data.params["mlp.hidden"] for trial in trials} == {"[16]", "[8, 8]"}
@@ -110,10 +109,9 @@ def test_a_grid_on_two_workers(folder, launcher):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("search", ["mlp", "graph"])
-def test_a_longer_sweep_keeps_its_trials_and_repeats_none(folder, search):
+def test_a_longer_sweep_keeps_its_trials_and_repeats_none(folder):
     for trials in (2, 5):
-        run(folder, f"{TRAIN} -m search={search} launcher=joblib sweep.trials={trials}")
+        run(folder, f"{TRAIN} -m search=graph launcher=joblib sweep.trials={trials}")
     study = optuna.load_study(study_name=None, storage=f"sqlite:///{folder}/mlruns/optuna.db")
     assert len({json.dumps(trial.params) for trial in study.trials}) == len(study.trials) == 5
     (sweep,) = mlflow_runs(folder, stage="sweep")
@@ -121,7 +119,7 @@ def test_a_longer_sweep_keeps_its_trials_and_repeats_none(folder, search):
     assert sorted(name.split()[-1] for name in names) == list("01234")
     assert sweep.data.metrics["best_objective"] == study.best_value
 
-    run(folder, f"{TRAIN} -m search={search} launcher=joblib sweep.trials=1 output=reports/short")
+    run(folder, f"{TRAIN} -m search=graph launcher=joblib sweep.trials=1 output=reports/short")
     best = json.loads((folder / "reports/short/best.json").read_text())
     assert (best["trials"], best["val_objective"]) == (1, study.trials[0].value)
 

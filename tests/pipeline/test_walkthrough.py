@@ -15,27 +15,21 @@ import pytest
 
 from tests.report.browser import FLAGS, check_page, find_chromium
 from tests.workspaces import (
-    REPOSITORY,
     environment,
     mlflow_runs,
     registered_model,
     run,
+    shell_blocks,
     small_workspace,
 )
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("walkthrough")]
 
 
-def block(page, heading, language):
-    """The first block of code in this language under a heading of the docs."""
-    section = (REPOSITORY / "docs" / page).read_text(encoding="utf-8").split(f"## {heading}\n")[1]
-    return re.search(rf"^```{language}\n(.*?)^```", section, re.MULTILINE | re.DOTALL)[1]
-
-
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = small_workspace(tmp_path_factory.mktemp("walk") / "study", git=True)
-    run(folder, block("training.md", "Your own network", "sh"))
+    run(folder, *shell_blocks("training.md", "Your own network"))
     return folder
 
 
@@ -77,7 +71,7 @@ def test_the_printed_links_show_headline_columns_and_lead_to_the_scored_version(
     chromium = find_chromium()
     (scored,) = mlflow_runs(folder, stage="evaluate", method="wide")
     with serving(folder, "python pipeline/ui.py --port 5001") as (port, printed):
-        links = dict(re.findall(r"^  (\w+) +(http\S+)", printed, re.MULTILINE))
+        links = dict(re.findall(r"^  (\S.*?) +(http\S+)", printed, re.MULTILINE))
         assert "Restored" not in printed
         with sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=chromium, args=FLAGS)
@@ -87,8 +81,10 @@ def test_the_printed_links_show_headline_columns_and_lead_to_the_scored_version(
                 re.compile(rf"^https?://(?!127\.0\.0\.1:{port}/)"), lambda r: r.abort()
             )
             for name, column in (
-                ("sweeps", "best_objective"),
-                ("training", "val_objective"),
+                ("sweeps rzf_250", "best_objective"),
+                ("training rzf_250", "val_objective"),
+                ("schedule", "carried_mbps"),
+                ("real_link", "kept_pct"),
                 ("evaluation", "satisfaction_pct"),
             ):
                 page.goto(links[name])
@@ -102,9 +98,15 @@ def test_the_printed_links_show_headline_columns_and_lead_to_the_scored_version(
             browser.close()
 
 
+def test_a_model_is_deployed_and_promoted_as_documented(folder):
+    _, *deploying = shell_blocks("training.md")
+    assert "moves to version 1, on your command" in run(folder, "\n".join(deploying))
+    assert (folder / "powers.json").exists()
+
+
 def test_a_served_model_answers_the_documented_request(folder, monkeypatch):
-    command, request = (
-        block("deploy.md", "As a REST service", kind) for kind in ("shell", "python")
+    (command,), (request,) = (
+        shell_blocks("training.md", "As a REST service", kind) for kind in ("shell", "python")
     )
     monkeypatch.chdir(folder)
     with serving(folder, command) as (port, _):

@@ -1,7 +1,8 @@
-"""Open the report in a real browser."""
+"""Open a page in a real browser."""
 
 import os
 import shutil
+from contextlib import contextmanager
 
 import pytest
 
@@ -27,16 +28,12 @@ def find_chromium():
     return path
 
 
-def check_page(reports):
-    """Check index.html at laptop and phone widths, and return its text.
-
-    Every chart in figures/ must show, with no console error, no request and no sideways scroll.
-    """
+@contextmanager
+def opened(path):
+    """Yield a file's page, offline and unfolded. It must cause no console error and no request."""
     from playwright.sync_api import sync_playwright
 
-    chromium, url = find_chromium(), (reports / "index.html").resolve().as_uri()
-    charts = sorted(path.stem for path in (reports / "figures").glob("*.svg"))
-    assert charts
+    chromium, url = find_chromium(), path.resolve().as_uri()
     errors, requests = [], []
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=FLAGS)
@@ -46,14 +43,27 @@ def check_page(reports):
         page.on("request", lambda request: requests.append(request.url))
         page.goto(url)
         page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
-        for device, width in WIDTHS.items():
-            page.set_viewport_size({"width": width, "height": 800})
-            assert sorted(page.evaluate(SHOWN_CHARTS)) == charts, device
-            assert page.evaluate("document.documentElement.scrollWidth") <= width, device
-        for link in page.locator("nav a").all():
-            assert page.locator(link.get_attribute("href")).count() == 1
-        text = page.inner_text("body")
+        yield page
         browser.close()
     assert errors == []
     assert [request for request in requests if not request.startswith("data:")] == [url]
-    return text
+
+
+def at_each_width(page):
+    """Yield the name of each device, at whose width the page must not scroll sideways."""
+    for device, width in WIDTHS.items():
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.evaluate("document.documentElement.scrollWidth") <= width, device
+        yield device
+
+
+def check_page(reports):
+    """Check that index.html shows every chart in figures/ at each width, and return its text."""
+    charts = sorted(path.stem for path in (reports / "figures").glob("*.svg"))
+    assert charts
+    with opened(reports / "index.html") as page:
+        for device in at_each_width(page):
+            assert sorted(page.evaluate(SHOWN_CHARTS)) == charts, device
+        for link in page.locator("nav a").all():
+            assert page.locator(link.get_attribute("href")).count() == 1
+        return page.inner_text("body")

@@ -7,9 +7,9 @@ from matplotlib.font_manager import FontProperties, findfont
 from matplotlib.textpath import text_to_path
 
 from beamshare.report.figures.chart import render
-from beamshare.report.figures.curves import demand_chart
 from beamshare.report.figures.font import FAMILIES, add_font
-from beamshare.report.styles import STYLES
+from beamshare.studies.paper.figures.curves import demand_chart
+from beamshare.studies.paper.styles import STYLES
 
 CURVES = [
     {"method": method, "demand_mbps": demand, "jain": demand / 1000, "jain_ci95": None}

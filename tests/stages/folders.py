@@ -12,7 +12,8 @@ from beamshare.solvers.greedy import admit_greedily
 from beamshare.solvers.guard import guard_powers
 from beamshare.solvers.solution import Solution
 from beamshare.stages.generate import generate
-from beamshare.stages.scoring.methods import every_method, model_file
+from beamshare.studies.paper.scoring.methods import every_method, model_file
+from beamshare.studies.paper.weather import weather_workspace
 from beamshare.workspace.engine import Engine
 from beamshare.workspace.folder import Workspace
 
@@ -51,7 +52,7 @@ def make_folder(root, cases=ONE_CASE, **changes):
     params.cases = cases
     OmegaConf.save(params, root / "params.yaml")
     workspace = Workspace.open(root)
-    for study in (workspace, workspace.weather_study()):
+    for study in (workspace, weather_workspace(workspace)):
         if study.settings.cases:
             generate(study, Engine(1000))
     for case in cases:
@@ -65,7 +66,7 @@ def make_folder(root, cases=ONE_CASE, **changes):
 
 @contextmanager
 def stand_ins():
-    with mock.patch("beamshare.stages.scoring.methods.load_model", StandIn):
+    with mock.patch("beamshare.studies.paper.scoring.methods.load_model", StandIn):
         yield
 
 
@@ -76,7 +77,7 @@ def untracked():
     tracker.return_value.run.return_value.__exit__.return_value = False
     with (
         stand_ins(),
-        mock.patch("beamshare.stages.evaluate.Tracker", tracker),
+        mock.patch("beamshare.studies.paper.scoring.evaluation.Tracker", tracker),
         mock.patch("beamshare.tracking.runs.Tracker", tracker),
     ):
         yield

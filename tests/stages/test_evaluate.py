@@ -10,12 +10,12 @@ from beamshare import InputError, allocate
 from beamshare.compute.threads import use_threads
 from beamshare.evaluation.tables import column, distinct, select
 from beamshare.stages.evaluate import evaluate
-from beamshare.stages.scoring.conditions import describe
-from beamshare.stages.scoring.held_out import HeldOutSet
+from beamshare.studies.paper.scoring.conditions import describe
+from beamshare.studies.paper.scoring.held_out import HeldOutSet
 from beamshare.workspace.engine import Engine, open_engine
 from tests.stages.folders import make_folder, untracked
 
-BLOCK_ENTRIES = "beamshare.stages.scoring.held_out.BLOCK_ENTRIES"
+BLOCK_ENTRIES = "beamshare.studies.paper.scoring.held_out.BLOCK_ENTRIES"
 
 
 def repeatable_bytes(workspace, engine):

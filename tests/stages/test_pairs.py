@@ -7,9 +7,10 @@ import pytest
 from beamshare.errors import InputError
 from beamshare.stages.generate import generate
 from beamshare.stages.pairs import pairs
+from beamshare.studies.imperfect_csi.trials import Trials
 from beamshare.workspace.engine import Engine
 from beamshare.workspace.folder import Workspace
-from beamshare.workspace.real_link_trials import Trials
+from tests.channel.slots import slot_pairs
 from tests.learning.margin.samples import some_pairs
 from tests.workspaces import set_params, small_workspace
 
@@ -67,6 +68,26 @@ def test_at_a_lag_each_drop_stays_on_one_side_of_every_split(tmp_path):
     assert [len(part) for part in parts] == [4 * len(set(part.drops)) for part in parts]
     assert sum(map(len, parts)) == 44
     assert not trials.doubts
+
+
+@pytest.mark.parametrize("shuffled", [False, True])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"channel_file.path": "inputs/true.npy"},
+        {"estimate.pairs": {"path": "inputs/known.npy", "actual": "inputs/true.npy"}},
+    ],
+)
+def test_slots_in_one_file_are_found_and_kept_within_one_split(tmp_path, changes, shuffled):
+    known, true, drops = slot_pairs([20] * 11, shuffled=shuffled)
+    workspace = paired_workspace(tmp_path, changes, known=known, true=true)
+    train, test = read(workspace, "train"), read(workspace, "test")
+    written, labels = (np.concatenate([train[name], test[name]]) for name in ("actual", "drop"))
+    rows = np.abs(np.abs(written[:, None, 0, 0]) - np.abs(true[:, 0, 0])).argmin(axis=1)
+    assert sorted(rows) == [*range(220)]
+    assert len(set(zip(labels, drops[rows], strict=True))) == len(set(labels)) == 11
+    assert (np.diff(labels) >= 0).all()
+    assert train["drop"][-1] < test["drop"][0]
 
 
 def test_on_a_users_channels_with_no_pairs_it_says_that_the_errors_are_simulated(tmp_path, capsys):

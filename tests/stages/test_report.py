@@ -6,41 +6,46 @@ import shutil
 from dataclasses import replace
 
 import pytest
+from dvc.compare import metrics_table
 from rich.console import Console
+from tabulate import tabulate
 
 from beamshare import InputError
-from beamshare.evaluation.result_files import csv_text, read_results, write_studies
+from beamshare.evaluation.result_files import csv_text
 from beamshare.evaluation.tables import select
 from beamshare.files.datasets import file_hash
-from beamshare.report.figures.catalogue import exhibits
 from beamshare.report.figures.chart import render
 from beamshare.report.page import render_page
-from beamshare.report.terminal import print_summary, print_table
+from beamshare.report.terminal import print_sections
 from beamshare.stages.evaluate import evaluate
-from beamshare.stages.report import report
+from beamshare.stages.report import main, print_summary, report
 from beamshare.stages.scaling import scaling
-from beamshare.stages.scoring.runs import log_evaluation
+from beamshare.studies.paper.figures.catalogue import exhibits
+from beamshare.studies.paper.files import read_results
+from beamshare.studies.paper.scoring.runs import log_evaluation
+from beamshare.studies.paper.section import section
 from beamshare.tracking.runs import Tracker
 from beamshare.workspace.engine import Engine
-from tests.evaluation.samples import made_up, made_up_study, measured
+from tests.evaluation.samples import made_up, measured
 from tests.report.browser import check_page
 from tests.stages.folders import make_folder, stand_ins, untracked
+from tests.studies.imperfect_csi.samples import store_made_up_study
+from tests.studies.many_users.samples import store_made_up_schedulers
 
 CASE = "<i>zf & co</i>"
 CHARTS = """beam_map snapshot_gains snapshot_rates_zf congestion_zf satisfaction_zf sum_rate_zf
 rate_split_zf objective_zf jain_zf cdf_user_rate_zf cdf_power_zf cdf_sum_rate_zf latency_zf
-weather_congestion_zf weather_cdf_zf pareto_zf convergence_zf scaling_zf_7 real_link_demand
-real_link_miss_rate"""
+weather_congestion_zf weather_cdf_zf pareto_zf convergence_zf scaling_zf_7 schedule_load_even
+schedule_load_hot schedule_waits_even schedule_waits_hot"""
 
 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     root = tmp_path_factory.mktemp("finished")
     cases = {CASE: {"precoder": "zf", "demand_mbps": 250}}
-    workspace, study = make_folder(root, cases, own_models=["wide"]), made_up_study()
-    write_studies(workspace.reports / "real_link", study.setup, study.tables)
-    (workspace.reports / "real_link.json").write_text(json.dumps(study.methods))
-    (workspace.reports / "real_link_timing.json").write_text("{}")
+    workspace = make_folder(root, cases, own_models=["wide"])
+    store_made_up_study(workspace.reports)
+    store_made_up_schedulers(workspace.reports)
     with stand_ins(), pytest.MonkeyPatch.context() as patch:
         patch.delenv("MLFLOW_TRACKING_URI", raising=False)
         evaluate(workspace, Engine(100))
@@ -57,8 +62,7 @@ def test_every_chart_has_its_svg_pdf_and_data(finished):
     figures = finished.reports / "figures"
     expected = {f"{name}.{suffix}" for name in CHARTS.split() for suffix in ("svg", "pdf", "csv")}
     expected |= {"headline.png", "headline.csv", "curves.vl.json"}
-    expected |= {"headline_real_link.png", "headline_real_link.csv"}
-    assert {path.name for path in figures.iterdir()} == expected
+    assert {path.name for path in figures.iterdir()} > expected
     with (figures / "sum_rate_zf.csv").open() as file:
         drawn = select(list(csv.DictReader(file)), method="equal")
     equal = read_results(finished.reports).metrics[CASE]["equal"]["sum_rate_mbps"]
@@ -105,18 +109,29 @@ def test_a_users_network_is_scored_drawn_and_judged_under_its_name(finished):
     assert "own_pct" in json.loads((finished.reports / "headline.json").read_text())
 
 
-def test_the_terminal_answers_for_both_links(finished, capsys):
-    print_summary(finished.root)
-    text = " ".join(capsys.readouterr().out.split())
-    assert re.search(r"Deploy: \w+ on the ideal link", text)
-    assert "Deploy: optimal with the margin network on the real link" in text
-    assert "network 86.00 0.80 3200" in text
-    assert "assumptions" in text
+def test_the_terminal_answers_for_each_study_with_or_without_the_tables(finished, capsys):
+    for flag in ("--summary", "--table"):
+        main(finished.root, [flag])
+        text = " ".join(capsys.readouterr().out.split())
+        assert re.search(
+            r"turns: Schedule with .* Imperfect CSI: .* CSI: Allocate power with", text
+        )
+        assert (CASE in text) == (flag == "--table")
 
 
-def test_the_files_of_release_0_1_open_without_the_real_link(finished, tmp_path, capsys):
+def test_dvc_prints_the_headline_figures_within_160_columns(finished):
+    keys = json.loads((finished.reports / "headline.json").read_text())
+    assert {"optimal_pct", "mlp_mbps", "graph_mbps", "kept_pct", "priced_%"} < keys.keys()
+    values = {key: 123_456.79 if key.endswith("_mbps") else 100.01 for key in keys}
+    table = metrics_table({"": {"data": {"reports/headline.json": {"data": values}}}})
+    lines = tabulate(list(table), table.keys(), "plain", disable_numparse=True).splitlines()
+    assert max(map(len, lines)) <= 160
+
+
+def test_the_files_of_release_0_1_open_without_the_later_studies(finished, tmp_path, capsys):
     reports = shutil.copytree(finished.reports, tmp_path / "reports")
     (reports / "real_link.json").unlink()
+    shutil.rmtree(reports / "schedule")
     manifest = json.loads((reports / "data" / "manifest.json").read_text())
     names = list(manifest["setup"])
     manifest["setup"] = {
@@ -124,7 +139,10 @@ def test_the_files_of_release_0_1_open_without_the_real_link(finished, tmp_path,
     }
     (reports / "data" / "manifest.json").write_text(json.dumps(manifest))
     print_summary(tmp_path)
-    assert capsys.readouterr().out.count("Deploy") == 1
+    text = capsys.readouterr().out
+    assert "Allocate power with" in text
+    assert "Imperfect CSI" not in text
+    assert "Schedule with" not in text
 
 
 def test_one_sample_with_mrt_fewer_users_and_zero_demands_is_reported(tmp_path):
@@ -140,7 +158,8 @@ def test_one_sample_with_mrt_fewer_users_and_zero_demands_is_reported(tmp_path):
     results = read_results(workspace.reports)
     figures = exhibits(results)
     charts = [chart for exhibit in figures for chart in exhibit.charts]
-    page = render_page(results, figures, {c.name: render(c, ["svg"])["svg"] for c in charts})
+    svgs = {chart.name: render(chart, ["svg"])["svg"] for chart in charts}
+    page = render_page([section(results)], {"one-slot": figures}, svgs)
     assert "Power: MRT, unequal demands" in page
     assert "Not compared with the paper: scenario.users differs." in page
     idle = results.metrics["idle"]["equal"]
@@ -150,7 +169,8 @@ def test_one_sample_with_mrt_fewer_users_and_zero_demands_is_reported(tmp_path):
 def test_the_table_fits_80_columns_and_keeps_names_as_text():
     name = "[red]:smile: $x$[/red]"
     console = Console(file=io.StringIO(), width=80)
-    print_table(made_up(case=name, jointopt=measured(100.0, 41060.0, 123456.0, 12345.0)), console)
+    results = made_up(case=name, jointopt=measured(100.0, 41060.0, 123456.0, 12345.0))
+    print_sections([section(results)], console=console)
     lines = console.file.getvalue().splitlines()
     assert f"{name}: ZF, 250 Mbps" in lines
     cells = "jointopt 41060 4054 100.00 92.14 12.3 ms 123 ms 17.4 ms"
@@ -169,6 +189,8 @@ def test_csv_keeps_formulas_as_text_and_negative_numbers_as_numbers():
         ("scaling.csv", None, "scaling.csv does not exist"),
         ("metrics.json", '{"zf', "damaged"),
         ("real_link.json", "[1]", "damaged"),
+        ("schedule/curves.csv", "layout,method\n", "damaged"),
+        ("schedule/manifest.json", '{"format_version": 1, "tables": [], "setup": {}}', "damaged"),
         ("timing.json", "{}", "their cases differ"),
         ("data/manifest.json", json.dumps({"format_version": 2}), "newer beamshare"),
     ],

@@ -7,7 +7,7 @@ from beamshare.channel.sampler import ChannelSampler
 from beamshare.channel.scenario import Aperture, Scenario
 from beamshare.evaluation.tables import distinct, select
 from beamshare.link.budget import Link
-from beamshare.stages.scaling import resized, scaling
+from beamshare.studies.paper.scoring.sizes import resized, scaling
 from tests.stages.folders import make_folder, stand_ins
 
 

@@ -62,6 +62,46 @@ def test_the_alias_moves_only_on_evidence_or_on_command(new_folder, capsys):
     assert (version, "gone from the store" in line) == (5, True)
 
 
+def test_cases_with_one_plain_name_get_a_registered_model_each(new_folder):
+    demands = {"zf<300": 200, "zf>300": 400, "graph": 300}
+    cases = {case: {"precoder": "zf", "demand_mbps": mbps} for case, mbps in demands.items()}
+    root, names = new_folder({"cases": cases, "data.train_samples": 50}), {}
+    for case, mbps in reversed(demands.items()):
+        job = job_for(root, f"case='{case}'", *POOR)
+        train(job, root / "models/mine")
+        names[case] = runs_of(job)[0].data.tags["model_version"].partition("/")[0]
+        signature = registered_model(root, f"models:/{names[case]}@best").metadata.signature
+        assert signature.params.params[0].default == [mbps]
+    assert names["zf<300"] == "beamshare-zf_300"
+    assert len({*names.values(), "beamshare-graph"}) == 4
+
+
+def test_a_promoted_model_is_a_colleagues_best_too(new_folder):
+    root, clone = new_folder(), new_folder()
+    train(job_for(root, *GOOD), root / "models/mlp_rzf_250")
+    train(job_for(root, *POOR), root / "outputs/by_hand")
+    channels = np.eye(7, dtype=complex)[None] + 0.1
+
+    def pull():
+        unshared = shutil.ignore_patterns("mlruns", "mlflow.db", "outputs")
+        shutil.copytree(root, clone, ignore=unshared, dirs_exist_ok=True)
+        printed = restore(Workspace.open(clone), Tracker(clone))
+        ours, theirs = (registered_model(at, f"models:/{NAME}@best") for at in (root, clone))
+        np.testing.assert_array_equal(ours.predict(channels), theirs.predict(channels))
+        return printed
+
+    for version in ("2", "1"):
+        promote.main(root, [NAME, version])
+        assert f"promoted/{NAME}" in pull()
+    Tracker(clone).client.set_registered_model_alias(NAME, "best", "2")  # As in the UI.
+    assert not restore(Workspace.open(clone), Tracker(clone))
+    assert holder(clone) == 2
+
+    promote.main(root, [NAME, "2"])
+    train(job_for(root, *GOOD, "mlp.seed=1"), root / "models/mlp_rzf_250")
+    assert (holder(root), [*root.glob("promoted/*")]) == (3, [])
+
+
 @pytest.mark.parametrize("model", ["mlp", "graph"])
 def test_a_model_keeps_the_noise_of_its_channel_file(noisy, model, tmp_path):
     root, raw = noisy

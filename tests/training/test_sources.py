@@ -1,7 +1,11 @@
 import pytest
 
 from beamshare.errors import InputError
-from beamshare.training.sources import source_files, targets
+from beamshare.training.sources import LIBRARY_CODE, PACKAGE, source_files, targets
+
+
+def test_every_part_of_the_library_that_an_identity_names_is_there():
+    assert [pattern for pattern in LIBRARY_CODE if not any(PACKAGE.glob(pattern))] == []
 
 
 def test_a_networks_code_is_all_that_it_imports_from_the_project(tmp_path):

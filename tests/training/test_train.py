@@ -33,7 +33,8 @@ def terminate():
 
 def stop_in_third_epoch(job, output, monkeypatch, stop=fail, error=RuntimeError):
     with monkeypatch.context() as patch, pytest.raises(error):
-        patch.setattr(Run, "log_metrics", lambda self, metrics, step: step == 2 and stop())
+        patch.setattr("beamshare.learning.fit.SAVE_INTERVAL_S", 0.0)
+        patch.setattr(Run, "log_curves", lambda self, epochs, first: first == 2 and stop())
         train(job, output, export=False, reuse=False)
 
 

@@ -1,19 +1,18 @@
-"""The files under reports/ through which evaluate and scaling hand their results to report."""
+"""The files under reports/ through which a study hands its results to the report."""
 
 import csv
 import io
 import json
 import math
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from beamshare.errors import InputError
-from beamshare.evaluation.results import CaseFacts, Results, Setup
 from beamshare.evaluation.tables import Table
-from beamshare.files.atomic import atomic_folder, write_text
+from beamshare.files.atomic import atomic_folder
 from beamshare.files.cells import spreadsheet_safe
 
 FORMAT_VERSION = 1
@@ -22,6 +21,7 @@ UNITS = {
     "_pct": "per cent",
     "_pts": "percentage points",
     "_w": "W",
+    "_slots": "slots",
     "_us": "microseconds a sample",
     "_db": "dB",
     "_dbi": "dBi",
@@ -29,7 +29,7 @@ UNITS = {
     "_ci95": "half-width of the 95 % interval of the column before it, in its unit",
     "_p99": "99th percentile of the column so named, in its unit",
 }
-_TEXT_COLUMNS = ("precoder", "method", "reality", "handling")
+_NUMBER = re.compile(r"-?\d[\d.e+-]*$")
 
 
 def csv_text(rows: Table) -> str:
@@ -40,13 +40,6 @@ def csv_text(rows: Table) -> str:
     writer.writeheader()
     writer.writerows({name: _cell(value) for name, value in row.items()} for row in rows)
     return text.getvalue()
-
-
-def write_evaluation(reports: Path, results: Results) -> None:
-    """Write data/, timing.json and, last, metrics.json."""
-    write_studies(reports / "data", asdict(results.setup), results.tables)
-    write_text(reports / "timing.json", json_text(results.timing))
-    write_text(reports / "metrics.json", json_text(results.metrics))
 
 
 def write_studies(folder: Path, setup: dict[str, Any], tables: dict[str, Table]) -> None:
@@ -63,38 +56,12 @@ def write_studies(folder: Path, setup: dict[str, Any], tables: dict[str, Table])
         (draft / "manifest.json").write_text(json_text(manifest), encoding="utf-8")
 
 
-def write_scaling(reports: Path, rows: Table) -> None:
-    """Write scaling.csv."""
-    versioned = [row | {"format_version": FORMAT_VERSION} for row in rows]
-    write_text(reports / "scaling.csv", csv_text(versioned))
-
-
-def read_results(reports: Path) -> Results:
-    """Read what evaluate and scaling wrote."""
-    results = read_evaluation(reports)
-    with undamaged(reports):
-        scaling = _read_csv(reports / "scaling.csv")
-        _check_version(reports / "scaling.csv", scaling[0]["format_version"])
-    return replace(results, tables=results.tables | {"scaling": scaling})
-
-
-def read_evaluation(reports: Path) -> Results:
-    """Read what evaluate wrote."""
-    with undamaged(reports):
-        stored, tables = read_studies(reports / "data")
-        cases = {name: CaseFacts(**facts) for name, facts in stored["cases"].items()}
-        metrics, timing = read_json(reports / "metrics.json"), read_json(reports / "timing.json")
-        if not metrics.keys() == timing.keys() == cases.keys():
-            raise ValueError("their cases differ")
-        return Results(replace(Setup(**stored), cases=cases), metrics, timing, tables)
-
-
 def read_studies(folder: Path) -> tuple[dict[str, Any], dict[str, Table]]:
     """The setup in a folder's manifest.json, and the tables that it lists."""
     manifest = read_json(folder / "manifest.json")
-    _check_version(folder, manifest["format_version"])
+    check_version(folder, manifest["format_version"])
     return manifest["setup"], {
-        name: _read_csv(folder / f"{name}.csv") for name in manifest["tables"]
+        name: read_csv(folder / f"{name}.csv") for name in manifest["tables"]
     }
 
 
@@ -102,13 +69,16 @@ def read_json(path: Path) -> Any:
     return json.loads(_read(path))
 
 
-def _read_csv(path: Path) -> Table:
+def read_csv(path: Path) -> Table:
+    """Rows of numbers, with None for an empty cell. A column with no number is text."""
+    rows = list(csv.DictReader(io.StringIO(_read(path))))
+    numeric = {name for row in rows for name, cell in row.items() if _NUMBER.match(cell)}
     return [
         {
-            name: cell if name in _TEXT_COLUMNS else float(cell) if cell else None
+            name: None if not cell else float(cell) if name in numeric else cell
             for name, cell in row.items()
         }
-        for row in csv.DictReader(io.StringIO(_read(path)))
+        for row in rows
     ]
 
 
@@ -125,7 +95,7 @@ def undamaged(reports: Path) -> Iterator[None]:
         ) from None
 
 
-def _check_version(path: Path, version: float) -> None:
+def check_version(path: Path, version: float) -> None:
     if version > FORMAT_VERSION:
         raise InputError(f"{path} was written by a newer beamshare; upgrade to read it")
 

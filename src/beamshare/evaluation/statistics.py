@@ -9,6 +9,10 @@ from scipy.special import stdtrit
 from beamshare.arrays import Array, Indices
 from beamshare.evaluation.tables import Row
 
+SATISFACTION_TOLERANCE_PTS = 0.5
+RATE_TOLERANCE_PCT = 0.5
+"""Smaller differences between two methods do not decide which to deploy."""
+
 COUNTS = ("broken_promises",)
 """Metrics reported as a total, not a mean."""
 

@@ -3,17 +3,16 @@
 import platform
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
+from functools import partial
 from time import perf_counter
 
 import numba
 import numpy as np
 
 from beamshare.allocation import Allocation, allocate
-from beamshare.evaluation.metrics import Methods
 from beamshare.evaluation.tables import Row
-from beamshare.link.margins import MarginModel
 from beamshare.link.problem import Problem
-from beamshare.solvers.solution import SolverOptions
+from beamshare.solvers.solution import Allocator, SolverOptions
 
 ROUNDS = 3
 ALLOWANCE_S = 0.5
@@ -24,36 +23,45 @@ FEWEST_CALLS = 5
 
 def time_methods(
     problem: Problem,
-    methods: Methods,
+    methods: Mapping[str, str | Allocator],
     options: SolverOptions,
     calls: int,
     clock: Callable[[], float] = perf_counter,
-    margin_models: Mapping[str, MarginModel] | None = None,
     batches: dict[str, Allocation] | None = None,
+) -> dict[str, Row]:
+    """`time_calls` of `allocate`. `batches` receives each method's result on the whole batch."""
+    settings = asdict(problem.link) | asdict(options)
+
+    def plan(name: str, rows: int | slice) -> None:
+        channels, demand_mbps = problem.channels[rows], problem.demand_mbps[rows]
+        result = allocate(channels, demand_mbps, methods[name], **settings)
+        if batches is not None and isinstance(rows, slice):
+            batches[name] = result
+
+    plans = {name: partial(plan, name) for name in methods}
+    return time_calls(plans, len(problem.channels), calls, clock)
+
+
+def time_calls(
+    methods: Mapping[str, Callable[[int | slice], object]],
+    samples: int,
+    calls: int,
+    clock: Callable[[], float] = perf_counter,
 ) -> dict[str, Row]:
     """Microseconds a sample, for `calls` single samples and for all of them as one batch.
 
-    The methods take turns in rounds, so that a spell of load on the machine falls on them alike.
-    A method that has an entry in `margin_models` runs with it. `batches` receives each
-    method's result on the whole batch, which saves solving it once more.
+    A method is called with the rows to plan for. The methods take turns in rounds, so that a spell
+    of load on the machine falls on them alike.
 
     Returns:
         For each method `call_us` and `call_p99_us`, the median and 99th percentile of the single
         calls, and `batch_us`, the fastest batch divided by its samples.
     """
-    samples, settings = len(problem.channels), asdict(problem.link) | asdict(options)
 
     def seconds(name: str, rows: int | slice) -> float:
-        channels, demand_mbps = problem.channels[rows], problem.demand_mbps[rows]
-        margin_model = (margin_models or {}).get(name)
         start = clock()
-        result = allocate(
-            channels, demand_mbps, methods[name], margin_model=margin_model, **settings
-        )
-        elapsed_s = clock() - start
-        if batches is not None and isinstance(rows, slice):
-            batches[name] = result
-        return elapsed_s
+        methods[name](rows)
+        return clock() - start
 
     single_s: dict[str, list[float]] = {name: [] for name in methods}
     batch_s: dict[str, list[float]] = {name: [] for name in methods}

@@ -1,1 +1,1 @@
-"""The page, its figures, the recommendation and the terminal's table."""
+"""What the studies' reports share: the page, the charts and the terminal's summary."""

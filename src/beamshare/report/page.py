@@ -1,27 +1,46 @@
-"""The report as one self-contained HTML page."""
+"""The report as one self-contained HTML page: each study's answer, and then its details."""
 
 import base64
 import re
 from collections.abc import Mapping, Sequence
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 from beamshare import __version__
-from beamshare.evaluation.results import Results
-from beamshare.evaluation.tables import Table, distinct, select
-from beamshare.report import origin, paper, recommendation, wording
-from beamshare.report.figures.catalogue import Exhibit
-from beamshare.report.real_link import CONTROLS, RealLink, recommend_real
-from beamshare.report.styles import real_link_key, style
+from beamshare.evaluation.tables import distinct, select
+from beamshare.report import wording
+from beamshare.report.section import Exhibit, Section, distinct_warnings
 
 
 def render_page(
-    results: Results,
-    exhibits: Sequence[Exhibit],
+    sections: Sequence[Section],
+    exhibits: Mapping[str, Sequence[Exhibit]],
     svgs: Mapping[str, bytes],
-    study: RealLink | None = None,
 ) -> str:
-    """The page, with each chart's SVG (by name) inside it. All text is escaped."""
+    """The page, from each section's exhibits (by anchor) and each chart's SVG (by name).
+
+    All text is escaped.
+    """
+    shared = _environment()
+    # As images, SVGs can neither run scripts nor clash over their ids.
+    images = {
+        name: f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+        for name, svg in svgs.items()
+    }
+    bodies = {}
+    for section in sections:
+        figures = {"exhibits": exhibits.get(section.anchor, ()), "images": images}
+        parts = shared.get_template("parts.html").make_module(figures)
+        own = shared.overlay(loader=FileSystemLoader(section.template.parent))
+        body = own.get_template(section.template.name).render(section.context, parts=parts)
+        bodies[section.anchor] = Markup(body)
+    return shared.get_template("page.html").render(
+        sections=sections, bodies=bodies, warnings=distinct_warnings(sections), version=__version__
+    )
+
+
+def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("beamshare.report"),
         autoescape=True,
@@ -38,50 +57,17 @@ def render_page(
         "conditions": wording.conditions,
         "listing": wording.listing,
         "unbroken": _unbroken,
+        "code": _code,
     }
-    environment.globals |= {"style": style, "distinct": distinct, "select": select}
-    environment.globals |= {"real_link_key": real_link_key, "limits": wording.limits}
-    # As images, SVGs can neither run scripts nor clash over their ids.
-    images = {
-        name: f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
-        for name, svg in svgs.items()
-    }
-    advice = recommendation.recommend(results)
-    return environment.get_template("page.html").render(
-        results=results,
-        setup=results.setup,
-        comparison=_comparison_rows(results, advice.method),
-        advice=advice,
-        study=study,
-        real=study and recommend_real(study),
-        calibrated=(*CONTROLS, "network"),
-        sources=origin.sources(results.setup, study),
-        cautions=origin.cautions(results.setup, study),
-        rule=recommendation,
-        exhibits=exhibits,
-        images=images,
-        paper=paper,
-        version=__version__,
-    )
-
-
-def _comparison_rows(results: Results, recommended: str) -> Table:
-    """The paper's methods, the user's and the recommended one, each with `paper`, or None.
-
-    Under a fixed precoder the baselines' sum rates are the same at any demand, and are shown once.
-    """
-    measured, rows = results.case_rows(), []
-    precoders: set[str] = set()
-    for case, facts in results.setup.cases.items():
-        baselines = () if facts.precoder in precoders - {"joint"} else ("equal", "sumopt")
-        precoders.add(facts.precoder)
-        shown = [*baselines, "jointopt", "mlp", *results.setup.own_models, recommended]
-        for method in dict.fromkeys(shown):
-            (row,) = select(measured, case=case, method=method)
-            rows.append(row | {"paper": paper.comparable(results, case).get(method)})
-    return rows
+    environment.globals |= {"distinct": distinct, "select": select, "limits": wording.limits}
+    return environment
 
 
 def _unbroken(text: str) -> str:
     """Keep each number on one line with its unit."""
     return re.sub(r"(?<=\d) (?=±|%|Mbps|µs|ms\b|points|beams|dB|W\b)", "\N{NO-BREAK SPACE}", text)
+
+
+def _code(text: str) -> Markup:
+    """Escape the text, and set the words between backticks as code."""
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text))))

@@ -1,7 +1,8 @@
 """Numbers and lists as the page and the terminal print them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 ABSENT = "–"
 _STANDARDS = ("dvb-s2", "dvb-s2x")
@@ -10,6 +11,13 @@ _STANDARDS = ("dvb-s2", "dvb-s2x")
 def fixed(value: float | None, digits: int = 0, sign: str = "") -> str:
     """A number with `digits` decimals, never as minus zero; `sign="+"` shows either sign."""
     return ABSENT if value is None else f"{value:{sign}z.{digits}f}".replace("-", "−")
+
+
+def interval(row: Mapping[str, Any], name: str, digits: int) -> str:
+    """A row's signed value, with the half-width of its interval if it has one."""
+    half_width = row[f"{name}_ci95"]
+    spread = "" if half_width is None else f" ±{fixed(half_width, digits)}"
+    return fixed(row[name], digits, "+") + spread
 
 
 def general(value: float) -> str:
@@ -59,9 +67,9 @@ def limits(
     """A phrase for each way in which a link is not the ideal one."""
     phrases = []
     if max_feed_power_w is not None:
-        phrases.append(f"a limit of {_span(max_feed_power_w)} W on each feed")
+        phrases.append(f"each amplifier limited to {_span(max_feed_power_w)} W")
     if modcods is not None:
-        phrases.append(f"the modes of {modcods.upper() if modcods in _STANDARDS else modcods}")
+        phrases.append(f"the MODCODs of {modcods.upper() if modcods in _STANDARDS else modcods}")
     if (margin := _span(margin_db)) != "0":
         phrases.append(f"a margin of {margin} dB")
     return phrases

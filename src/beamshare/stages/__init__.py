@@ -3,6 +3,7 @@
 import sys
 from importlib import import_module
 
+from beamshare.workspace.preload import hand_over
 from beamshare.workspace.script import stage
 
 __all__ = ["run"]
@@ -15,5 +16,6 @@ def run(name: str, script: str) -> None:
         name: such as `label`. Its module here has a `main(root, arguments)`.
         script: the caller's `__file__`, in the pipeline/ of the folder to work on.
     """
-    with stage(script) as root:
-        import_module(f"{__name__}.{name}").main(root, sys.argv[1:])
+    if name == "ui" or not hand_over(name, script):  # `ui` becomes MLflow's own server.
+        with stage(script) as root:
+            import_module(f"{__name__}.{name}").main(root, sys.argv[1:])

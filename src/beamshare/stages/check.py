@@ -7,14 +7,21 @@ from beamshare.files.atomic import write_text
 from beamshare.stages.generate import open_channel_file
 from beamshare.stages.pairs import check_real_link
 from beamshare.stages.records import write_records
-from beamshare.stages.scaling import scaling_samplers
+from beamshare.studies.many_users.study import check_study
+from beamshare.studies.paper.scoring.sizes import scaling_samplers
 from beamshare.workspace.engine import check_installed
 from beamshare.workspace.folder import Workspace
+from beamshare.workspace.inputs import named_modcod_table
 from beamshare.workspace.progress import tell
+from beamshare.workspace.unseen import Unseen
 
 
 def main(root: Path, arguments: list[str]) -> None:
-    check(Workspace.open(root))
+    workspace = Workspace.open(root)
+    if arguments == ["--watch"]:
+        Unseen(root).write_state()
+    else:
+        check(workspace)
 
 
 def check(workspace: Workspace) -> None:
@@ -34,7 +41,9 @@ def check(workspace: Workspace) -> None:
         workspace.demand_mbps(name, users)
         if demands := workspace.demand_file(name, users):
             tell(demands.description, warnings=demands.warnings)
+    _tell_modcods(workspace)
     check_real_link(workspace, beams, users)
+    check_study(workspace, beams)
     scaling_samplers(settings)
     if not (workspace.root / "conf" / "launcher" / f"{settings.sweep.launcher}.yaml").exists():
         raise InputError(f"setting sweep.launcher: conf/launcher/ has no {settings.sweep.launcher}")
@@ -42,6 +51,18 @@ def check(workspace: Workspace) -> None:
     write_records(workspace, users)
     _remove_orphans(workspace)
     write_text(workspace.data / "checked.txt", "The settings passed their checks.\n")
+
+
+def _tell_modcods(workspace: Workspace) -> None:
+    """Say how the user's tables were read, and doubt a roll-off that the standard lacks."""
+    settings, roll_off = workspace.settings, workspace.settings.link.roll_off
+    for section in ("link", "real_link"):
+        setting, name = f"{section}.modcods", getattr(settings, section).modcods
+        if table := named_modcod_table(workspace.root, setting, name, roll_off):
+            tell(f"{name}: {table.description}", warnings=table.warnings)
+        elif name and name.lower() == "dvb-s2" and roll_off == 0.05:  # As in older params.yaml.
+            doubt = "link.roll_off is 0.05, which only DVB-S2X has, so rates are 14 % too high"
+            tell(warnings=[f"{setting} is dvb-s2, but {doubt}; set it to null, for 0.20"])
 
 
 def _remove_orphans(workspace: Workspace) -> None:

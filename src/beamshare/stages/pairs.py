@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from beamshare.arrays import Channels, Indices
+from beamshare.channel.drops import find_drops
 from beamshare.channel.estimate import draw_pairs
 from beamshare.errors import InputError
 from beamshare.files.datasets import (
-    Chunk,
     channel_drops,
     channel_origin,
+    channel_shape,
     cut_between_drops,
     open_dataset,
     write_dataset,
@@ -33,6 +34,8 @@ if TYPE_CHECKING:
 
 Read = Callable[[int, int], tuple[Channels, Channels]]
 """Gives the estimates and the actual channels of a range of samples."""
+_SPLITS = ("train", "test")
+_ONE_DROP = "the pairs are all one drop, so the test rows repeat its users"
 
 
 def main(root: Path, arguments: list[str]) -> None:
@@ -43,14 +46,8 @@ def pairs(workspace: Workspace) -> None:
     """Write both splits, divided by the noise amplitude."""
     if workspace.settings.estimate.pairs.path is not None:
         _import_pairs(workspace)
-        return
-    for split in ("train", "test"):
-        _simulate(workspace, split)
-    if origin := channel_origin(workspace.channels("train")):
-        tell(
-            f"estimate.pairs names no pairs, so the errors of `estimate` are simulated on "
-            f"{origin.source}. They are assumptions"
-        )
+    else:
+        _simulate(workspace)
 
 
 def check_real_link(workspace: Workspace, beams: int, users: int) -> None:
@@ -62,24 +59,51 @@ def check_real_link(workspace: Workspace, beams: int, users: int) -> None:
     workspace.link(workspace.settings.real_link.precoder, users, beams, "real_link")
 
 
-def _simulate(workspace: Workspace, split: str) -> None:
-    path, errors = workspace.channels(split), workspace.settings.estimate.errors
-    origin, drops = channel_origin(path), channel_drops(path)
-    about: dict[str, Any] = {
+def _simulate(workspace: Workspace) -> None:
+    settings, origin = workspace.settings, channel_origin(workspace.channels("train"))
+    (cut, *size), (tested, *_) = (channel_shape(workspace.channels(split)) for split in _SPLITS)
+    drops, doubts = np.arange(cut + tested), []
+    if origin:
+        drops = _file_drops(workspace)
+        doubts += [] if drops.any() else [_ONE_DROP]
+        tell(
+            f"estimate.pairs names no pairs, so the errors of `estimate` are simulated on "
+            f"{origin.source}. They are assumptions",
+            warnings=doubts,
+        )
+
+    def read(start: int, stop: int) -> tuple[Channels, Channels]:
+        split, first = ("train", 0) if start < cut else ("test", cut)
+        with open_dataset(workspace.channels(split), "channels") as file:
+            channels = file["channels"][start - first : stop - first]
+        errors, seed = settings.estimate.errors, settings.data.seed
+        return draw_pairs(channels, errors, seed, split, start - first)
+
+    about = {
         "source": origin and origin.source,
-        "noise_power_w": workspace.settings.channel_file.noise_w if origin else 1.0,
-        "errors": asdict(errors),
-        "warnings": [],
+        "noise_power_w": settings.channel_file.noise_w if origin else 1.0,
+        "errors": asdict(settings.estimate.errors),
+        "warnings": doubts,
     }
-    with open_dataset(path, "channels") as file:
-        samples, beams, users = file["channels"].shape
+    spans = Engine(settings.engine.chunk_samples).spans
+    later = [slice(cut + span.start, cut + span.stop) for span in spans(tested, *size)]
+    _write(workspace, read, [*spans(cut, *size), *later], drops, cut, about)
 
-        def read(start: int, stop: int) -> tuple[Channels, Channels]:
-            seed = workspace.settings.data.seed
-            return draw_pairs(file["channels"][start:stop], errors, seed, split, start)
 
-        labels = np.arange(samples) if drops is None else drops
-        _write(workspace, split, read, labels, (beams, users), about)
+def _file_drops(workspace: Workspace) -> Indices:
+    """The drop of each of the user's channels: the training rows, and then the test rows."""
+    paths, engine = (
+        map(workspace.channels, _SPLITS),
+        Engine(workspace.settings.engine.chunk_samples),
+    )
+
+    def chunks() -> Iterator[Channels]:
+        for path in paths:
+            with open_dataset(path, "channels") as file:
+                yield from (file["channels"][span] for span in engine.spans(*channel_shape(path)))
+
+    train, test = (channel_drops(workspace.channels(split)) for split in _SPLITS)
+    return find_drops(chunks(), None if train is None or test is None else np.append(train, test))
 
 
 def _open_own_pairs(workspace: Workspace) -> AbstractContextManager["Pairs"]:
@@ -100,7 +124,7 @@ def _open_own_pairs(workspace: Workspace) -> AbstractContextManager["Pairs"]:
 def _test_start(workspace: Workspace, own: "Pairs") -> int:
     wanted = workspace.settings.estimate.pairs
     row = own.samples - max(1, round(own.samples * wanted.test_fraction))
-    cut = cut_between_drops(own.drops, row)
+    cut = cut_between_drops(np.sort(own.drops), row)
     if cut < 2:
         raise InputError(
             f"{wanted.path}: {own.samples} pairs are too few to train, calibrate and test with "
@@ -120,8 +144,7 @@ def _import_pairs(workspace: Workspace) -> None:
         power_w = workspace.link("rzf", own.users, own.beams, "real_link").max_power_w
         if doubt := noise_warning(own.read(0, spans[0].stop)[0], power_w, wanted.noise_w):
             doubts.append(f"{doubt} (the setting is estimate.pairs.noise_power_w)")
-        if own.drops[cut - 1] == own.drops[cut]:
-            doubts.append("the pairs are all one drop, so the test rows repeat its users")
+        doubts += [] if own.drops.any() else [_ONE_DROP]
         doubts = [doubt.replace(str(workspace.root / "inputs"), "inputs") for doubt in doubts]
         tell(own.estimates.description, own.description, warnings=doubts)
         actual = f"a lag of {wanted.lag}" if wanted.lag else wanted.actual or wanted.actual_variable
@@ -132,35 +155,42 @@ def _import_pairs(workspace: Workspace) -> None:
             "warnings": doubts,
         }
 
-        def read(first: int, start: int, stop: int) -> tuple[Channels, Channels]:
-            estimates, actual = own.read(first + start, first + stop)
+        def read(start: int, stop: int) -> tuple[Channels, Channels]:
+            estimates, actual = own.read(start, stop)
             return estimates / math.sqrt(wanted.noise_w), actual / math.sqrt(wanted.noise_w)
 
-        _write(workspace, "train", partial(read, 0), own.drops[:cut], size, about)
-        _write(workspace, "test", partial(read, cut), own.drops[cut:], size, about)
+        _write(workspace, read, spans, own.drops, cut, about)
 
 
 def _write(
     workspace: Workspace,
-    split: str,
     read: Read,
+    spans: list[slice],
     drops: Indices,
-    size: tuple[int, int],
+    cut: int,
     about: dict[str, Any],
 ) -> None:
-    """Write as many of the pairs as `real_link.max_samples` allows, evenly spread."""
-    settings = workspace.settings
-    rows = spread_rows(len(drops), settings.real_link.most_samples(size[1]))
+    """Put each drop's rows together, and write about `cut` rows to train and the rest to test.
 
-    def chunks() -> Iterator[Chunk]:
-        for span in Engine(settings.engine.chunk_samples).spans(len(drops), *size):
-            taken = rows[slice(*rows.searchsorted([span.start, span.stop]))]
-            estimates, actual = (
-                channels[taken - span.start].astype(np.complex128)
-                for channels in read(span.start, span.stop)
-            )
-            yield {"estimates": estimates, "actual": actual, "drop": drops[taken]}
+    Each split has as many of its pairs as `real_link.max_samples` allows, evenly spread.
+    """
+    order = drops.argsort(kind="stable")
+    most = workspace.settings.real_link.most_samples(read(0, 1)[0].shape[2])
+    parts = np.split(order, [cut_between_drops(drops[order], cut)])
+    for split, part in zip(_SPLITS, parts, strict=True):
+        rows = part[spread_rows(len(part), most)]
+        chunk = _gathered(read, spans, rows) | {"drop": drops[rows]}
+        attributes = {"about": json.dumps(about)}
+        write_dataset(workspace.pairs(split), "pairs", len(rows), [chunk], attributes)
 
-    write_dataset(
-        workspace.pairs(split), "pairs", len(rows), chunks(), {"about": json.dumps(about)}
-    )
+
+def _gathered(read: Read, spans: list[slice], rows: Indices) -> dict[str, Channels]:
+    """The `estimates` and the `actual` channels of some rows, in any order, read span by span."""
+    order = rows.argsort()
+    rising, both = rows[order], np.empty((2, len(rows), *read(0, 1)[0].shape[1:]), np.complex128)
+    for span in spans:
+        if len(places := order[slice(*rising.searchsorted([span.start, span.stop]))]):
+            both[:, places] = [
+                part[rows[places] - span.start] for part in read(span.start, span.stop)
+            ]
+    return {"estimates": both[0], "actual": both[1]}

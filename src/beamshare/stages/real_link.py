@@ -1,27 +1,25 @@
-"""The real-link stage: the margin network against its controls, on the test pairs."""
+"""The real-link stage: every way to plan on imperfect CSI, compared on the test pairs."""
 
 import warnings
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from beamshare.evaluation.real_link import Margins, Variations, compare
-from beamshare.evaluation.real_link_controls import tune_controls
 from beamshare.evaluation.result_files import json_text, write_studies
 from beamshare.evaluation.tables import Row, Table
-from beamshare.evaluation.timing import time_methods
-from beamshare.files.atomic import write_text
+from beamshare.evaluation.timing import time_calls
+from beamshare.files.atomic import atomic_folder, write_text
 from beamshare.files.datasets import file_hash
+from beamshare.learning.loading import ESTIMATOR_FILE
 from beamshare.learning.margin.rules import Margin
-from beamshare.learning.margin.runtime import MarginNetworkModel
-from beamshare.link.margins import MarginModel
-from beamshare.tracking.real_link_runs import log_study
+from beamshare.studies.imperfect_csi.baselines import best_classical
+from beamshare.studies.imperfect_csi.recipes import Recipe
+from beamshare.studies.imperfect_csi.runs import log_study
+from beamshare.studies.imperfect_csi.study import Recipes, Study
+from beamshare.studies.imperfect_csi.trials import Trials, quickly
 from beamshare.tracking.runs import Tracker
 from beamshare.workspace.folder import Workspace
 from beamshare.workspace.progress import progress, tell
-from beamshare.workspace.real_link_trials import Trials
-
-ByMethod = dict[str, Row]
 
 
 def main(root: Path, arguments: list[str]) -> None:
@@ -29,78 +27,65 @@ def main(root: Path, arguments: list[str]) -> None:
 
 
 def real_link(workspace: Workspace) -> None:
-    """Write reports/real_link.json, reports/real_link_timing.json and reports/real_link/."""
+    """Write models/least_squares/, and real_link/ and its two JSON files under reports/."""
     wanted, trials = workspace.settings.real_link, Trials(workspace)
     tracker = Tracker(workspace.root)
-    model = trials.load_network(workspace.model("margin") / "model.onnx")
-    with progress("real link", 3 + len(wanted.demands_mbps) + len(wanted.miss_rates)) as advance:
-        margins, doubts = _calibrate_controls(trials)
-        margins["network"] = model.margin
+    margin_network = trials.load_network(workspace.model("margin") / "model.onnx")
+    least_squares, doubts = trials.least_squares()
+    with progress("real link", 2 + len(wanted.demands_mbps) + len(wanted.miss_rates)) as advance:
+        rule = best_classical(quickly(trials.tuning), wanted.miss_rate)
+        recipes = {
+            "fixed": Recipe(),
+            "classical": Recipe(margin_model=Margin(rule)),
+            "network": Recipe(margin_model=margin_network),
+            "least_squares": Recipe(least_squares),
+        }
+        if (file := workspace.model("estimator") / "model.onnx").exists():  # Not in 0.2's folders.
+            recipes["estimator_network"] = Recipe(trials.load_estimator(file))
         advance(1)
-        metrics, timing = compare(trials.test, margins), _time(trials, margins, model)
-        for name, margin in margins.items():
-            if hasattr(margin.rule, "multiple"):
-                metrics[name]["multiple"] = margin.rule.multiple
+        study = Study(trials.calibration, trials.test, recipes, wanted.miss_rate)
+        metrics, timing = study.rows, _time(trials, study.calibrated)
         advance(1)
-        detail = trials.thinned(trials.test)
-        vary = Variations(
-            trials.tuning,
-            trials.calibration,
-            detail,
-            margins,
-            wanted.headrooms_db,
-            wanted.miss_rate,
-        )
-        tables: dict[str, Table] = {"demands": [], "miss_rates": [], "realities": vary.realities()}
-        advance(1)
+        brief = replace(study, test=trials.thinned(trials.test))
+        brief = replace(brief, calibration=quickly(brief.calibration), test=quickly(brief.test))
+        tables: dict[str, Table] = {"demands": [], "miss_rates": []}
         for demand_mbps in sorted(wanted.demands_mbps):
-            tables["demands"] += vary.at_demand(demand_mbps)
+            tables["demands"] += brief.at_demand(demand_mbps)
             advance(1)
         for miss_rate in sorted(wanted.miss_rates):
-            tables["miss_rates"] += vary.at_miss_rate(miss_rate)
+            tables["miss_rates"] += brief.at_miss_rate(miss_rate)
             advance(1)
-    setup = _describe(trials, model, len(detail.pairs), doubts)
+    setup = _describe(trials, brief, doubts + study.doubts)
+    setup["classical"] = {"rule": type(rule).__name__, **asdict(rule)}
     tell(warnings=setup["notes"])
+    with atomic_folder(workspace.model("least_squares")) as folder:
+        least_squares.save(folder / ESTIMATOR_FILE)
     write_studies(workspace.reports / "real_link", setup, tables)
     write_text(workspace.reports / "real_link_timing.json", json_text(timing))
     write_text(workspace.reports / "real_link.json", json_text(metrics))
     log_study(workspace, tracker, {})
 
 
-def _calibrate_controls(trials: Trials) -> tuple[dict[str, Margin], list[str]]:
-    wanted = trials.workspace.settings.real_link
-    tuned = tune_controls(trials.training, trials.tuning, wanted.headrooms_db, wanted.miss_rate)
-    found = {name: trials.calibration.calibrate(tuned[name], wanted.miss_rate) for name in tuned}
-    doubt = next(filter(None, (calibrated.doubt for calibrated in found.values())), None)
-    return {name: found[name].margin for name in found}, [doubt] if doubt else []
-
-
-def _time(trials: Trials, margins: Margins, model: MarginNetworkModel) -> ByMethod:
-    settings = trials.workspace.settings
-    trial = replace(trials.tuning, pairs=trials.tuning.pairs[: settings.timing.batch_samples])
-    methods = {"jointopt": "jointopt"} | dict.fromkeys(["no_margin", *margins], trial.method)
-    models: dict[str, MarginModel] = {**margins, "network": model}
-    problem, calls = trial.precoded(Margin()), settings.timing.calls
+def _time(trials: Trials, recipes: Recipes) -> dict[str, Row]:
+    timing, trial = trials.workspace.settings.timing, trials.tuning
+    trial = replace(trial, pairs=trial.pairs[: timing.batch_samples])
+    planners = {name: recipe.planner(trial) for name, recipe in recipes.items()}
     with warnings.catch_warnings(action="ignore"):  # Blocked users have been reported.
-        return time_methods(problem, methods, settings.solver, calls, margin_models=models)
+        return time_calls(planners, len(trial.pairs), timing.calls)
 
 
-def _describe(
-    trials: Trials, model: MarginNetworkModel, detail_samples: int, doubts: list[str]
-) -> dict[str, Any]:
-    wanted, about = trials.workspace.settings.real_link, trials.about
-    validation = trials.validation.deliver(model.margin)
-    link = asdict(trials.link)
+def _describe(trials: Trials, brief: Study, doubts: list[str]) -> dict[str, Any]:
+    wanted, about, link = trials.workspace.settings.real_link, trials.about, asdict(trials.link)
     return {
         **{name: link[name] for name in ("max_power_w", "bandwidth_mhz", "max_feed_power_w")},
         **wanted.model_dump(include={"precoder", "modcods", "method", "demand_mbps", "miss_rate"}),
         **{name: about[name] for name in ("beams", "users", "errors", "source")},
         "samples": len(trials.test.pairs),
-        "detail_samples": detail_samples,
+        "training_samples": len(trials.training.pairs),
         "calibration_samples": len(trials.calibration.pairs),
-        "validation_miss_pct": round(100 * validation.miss_rate, 6),
-        "holds_on_validation": bool(validation.kept.any())
-        and validation.miss_rate <= wanted.miss_rate,
+        "detail_samples": len(brief.test.pairs),
+        "detail_method": brief.test.method,
         "notes": [*about["warnings"], *trials.doubts, *doubts],
         "data_hash": file_hash(trials.workspace.pairs("test")),
+        "training_data_hash": file_hash(trials.workspace.pairs("train")),
     }

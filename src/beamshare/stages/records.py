@@ -29,6 +29,7 @@ from beamshare.workspace.inputs import named_modcods, named_pattern
 from beamshare.workspace.progress import tell
 from beamshare.workspace.schema import Section
 from beamshare.workspace.settings import MODELS
+from beamshare.workspace.unseen import Unseen
 
 
 def write_records(workspace: Workspace, users: int) -> None:
@@ -43,6 +44,11 @@ def write_records(workspace: Workspace, users: int) -> None:
         _file_hashes(root, settings.channel_file) if own_channels else _pattern_hash(workspace)
     )
     records["pairs"] = _file_hashes(root, settings.estimate.pairs)
+    records["schedule"] = {
+        "terminals": _file_hashes(root, settings.schedule.terminals),
+        "pattern": settings.schedule.terminals.path and _pattern_hash(workspace),
+        "modcods": named_modcods(root, "schedule.modcods", settings.schedule.modcods),
+    }
     for case in settings.cases:
         file = workspace.demand_file(case, users)
         demands = file and {"demand_mbps": file.demand_mbps.tolist(), "warnings": file.warnings}
@@ -52,10 +58,13 @@ def write_records(workspace: Workspace, users: int) -> None:
         files = [file for target in targets(config) for file in source_files(root, target)]
         records[f"models/{name}"] = config | {"code": [file_hash(file) for file in files]}
         code.update(files)
+    unseen = Unseen(root)
+    unseen.add_records(records)
     with atomic_folder(workspace.data / "inputs") as folder:
         for name, record in records.items():
             write_text(folder / f"{name}.json", json.dumps(record, indent=2) + "\n")
     _link_code(root, code)
+    unseen.keep_watch()
 
 
 def _file_hashes(root: Path, section: Section) -> dict[str, str]:

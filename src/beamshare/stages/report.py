@@ -1,44 +1,61 @@
 """The report stage: the page, its figures and the headline metrics, from files in reports/."""
 
 import argparse
-import json
 from contextlib import ExitStack
 from pathlib import Path
 
-from beamshare.evaluation.result_files import json_text, read_results
+from beamshare.evaluation.result_files import json_text
 from beamshare.evaluation.tables import distinct
 from beamshare.files.atomic import atomic_file, atomic_folder, write_text
-from beamshare.report.headline import headline_metrics
-from beamshare.report.real_link import read_real_link
-from beamshare.report.recommendation import recommend
-from beamshare.report.styles import give_styles
-from beamshare.report.terminal import print_summary
+from beamshare.report.section import Section
+from beamshare.report.terminal import print_sections
+from beamshare.studies.imperfect_csi import section as imperfect_csi
+from beamshare.studies.many_users import section as many_users
+from beamshare.studies.paper import section as paper
+from beamshare.studies.paper.figures.vega import curves_template
+from beamshare.studies.paper.files import read_results
+from beamshare.studies.paper.recommendation import recommend
+from beamshare.studies.paper.results import Results
 from beamshare.workspace.progress import progress
 
 
 def main(root: Path, arguments: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--table", action="store_true", help="only print the table")
-    if not parser.parse_args(arguments).table:
-        report(root)
-    print_summary(root)
+    parser.add_argument("--summary", action="store_true", help="only print what to deploy")
+    parser.add_argument("--table", action="store_true", help="only print that, after the tables")
+    wanted = parser.parse_args(arguments)
+    if wanted.summary or wanted.table:
+        print_summary(root, wanted.table)
+    else:
+        print_sections(report(root), tables=False)
 
 
-def report(root: Path) -> None:
+def sections(reports: Path, results: Results) -> list[Section]:
+    """The studies, in the report's order. A folder from an earlier release lacks the later ones."""
+    found = [
+        many_users.read_section(reports),
+        imperfect_csi.read_section(reports),
+        paper.section(results),
+    ]
+    return [section for section in found if section]
+
+
+def print_summary(root: Path, tables: bool = True) -> None:
+    """Print the tables, the warnings and the answers of a finished run."""
+    print_sections(sections(root / "reports", read_results(root / "reports")), tables)
+
+
+def report(root: Path) -> list[Section]:
     """Write reports/index.html, figures/ and headline.json, and log them to an MLflow run."""
     # Imported here, because `--table` needs none of matplotlib.
-    from beamshare.report.figures.catalogue import exhibits, headlines
     from beamshare.report.figures.saving import saving
-    from beamshare.report.figures.vega import curves_template
     from beamshare.report.page import render_page
 
     reports = root / "reports"
-    results, study = read_results(reports), read_real_link(reports)
-    setup = results.setup
-    give_styles(setup.own_models)
-    figures = exhibits(results, study)
-    shown = [chart for exhibit in figures for chart in exhibit.charts]
-    charts = headlines(results, study) + shown
+    results = read_results(reports)
+    setup, studies = results.setup, sections(reports, results)
+    exhibits = {study.anchor: study.exhibits() for study in studies}
+    charts = [chart for own in exhibits.values() for exhibit in own for chart in exhibit.charts]
     params = {"cases": list(setup.cases), "test_samples": setup.samples, "beams": setup.beams}
     tags = {
         "stage": "report",
@@ -55,9 +72,11 @@ def report(root: Path) -> None:
         with progress("figures", len(charts)) as advance:
             finish(advance)
         template = curves_template(distinct(results.table("curves"), "method"))
-        (folder / "curves.vl.json").write_text(json.dumps(template, indent=2), encoding="utf-8")
-        svgs = {chart.name: (folder / f"{chart.name}.svg").read_bytes() for chart in shown}
-        page.write_text(render_page(results, figures, svgs, study), encoding="utf-8")
+        (folder / "curves.vl.json").write_text(json_text(template), encoding="utf-8")
+        svgs = {path.stem: path.read_bytes() for path in folder.glob("*.svg")}
+        page.write_text(render_page(studies, exhibits, svgs), encoding="utf-8")
         run.log_artifact(page)
         run.log_artifact(folder, "figures")
-        write_text(reports / "headline.json", json_text(headline_metrics(results, study)))
+        headline = {key: value for study in studies for key, value in study.headline.items()}
+        write_text(reports / "headline.json", json_text(headline))
+    return studies

@@ -4,11 +4,15 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
-from beamshare.learning.runtime import load_model
-from beamshare.stages.scoring.runs import log_evaluation
-from beamshare.tracking.real_link_runs import log_study
+from beamshare.learning.loading import load_model
+from beamshare.studies.imperfect_csi.runs import log_study
+from beamshare.studies.many_users.runs import log_study as log_schedulers
+from beamshare.studies.paper.scoring.runs import log_evaluation
+from beamshare.studies.paper.weather import weather_workspace
+from beamshare.tracking.alias import adopt
+from beamshare.tracking.promoted import promoted_entries
 from beamshare.tracking.runs import Tracker
-from beamshare.training.families import FAMILIES
+from beamshare.training.families import FAMILIES, family_of
 from beamshare.training.job import Job
 from beamshare.training.publish import Summary, publish, registry_entry
 from beamshare.workspace.folder import Workspace
@@ -25,17 +29,28 @@ def restore(workspace: Workspace, tracker: Tracker) -> str:
     """Add what the store lacks, marked as restored, and say what that was, if anything."""
     with tracker.reachable():
         models = sum(_restore_model(tracker, job, folder) for job, folder in _models(workspace))
-    evaluated = (workspace.reports / "metrics.json").exists()
-    runs = log_evaluation(workspace, tracker, RESTORED) if evaluated else 0
-    runs += log_study(workspace, tracker, RESTORED)
-    return f"Restored to MLflow: models {models}, evaluation runs {runs}." if models or runs else ""
+    studies = (log_evaluation, log_study, log_schedulers)
+    runs = sum(log(workspace, tracker, RESTORED) for log in studies)
+    with tracker.reachable():
+        lines = [line for entry in promoted_entries(tracker) if (line := adopt(entry))]
+    if models or runs:
+        lines.append(f"Restored to MLflow: models {models}, evaluation runs {runs}.")
+    if models:
+        lines.append(
+            "Unless promoted/ holds it, each `best` was chosen anew among these models, "
+            "and may not be their author's."
+        )
+    return "\n".join(lines)
 
 
 def _models(workspace: Workspace) -> Iterator[tuple[Job, Path]]:
     """The pipeline's models that are on disk, in the order in which it trains them."""
-    weather, per_case = workspace.weather_study(), ("mlp", "tuned", *workspace.settings.own_models)
+    weather, per_case = (
+        weather_workspace(workspace),
+        ("mlp", "tuned", *workspace.settings.own_models),
+    )
     places: list[tuple[Workspace, str, str | None]] = [
-        *((workspace, name, None) for name, family in FAMILIES.items() if not family.per_case),
+        *((workspace, name, None) for name in FAMILIES if not family_of(name).per_case),
         *((workspace, name, case) for name in per_case for case in workspace.settings.cases),
         *((weather, "mlp", case) for case in weather.settings.cases),
     ]
@@ -43,7 +58,7 @@ def _models(workspace: Workspace) -> Iterator[tuple[Job, Path]]:
         folder = study.model(name, case)
         if (folder / "model.onnx").exists():
             family = load_model(folder).kind
-            yield Job(study, name, family, {}, case if FAMILIES[family].per_case else None), folder
+            yield Job(study, name, family, {}, case if family_of(family).per_case else None), folder
 
 
 def _restore_model(tracker: Tracker, job: Job, folder: Path) -> bool:

@@ -8,6 +8,13 @@ from pathlib import Path
 from beamshare.errors import InputError
 from beamshare.workspace.progress import tell
 
+RESULTS = (
+    ("schedule", "schedule", ("satisfaction_pct", "carried_mbps", "wait_p99_slots")),
+    ("real_link", "real_link", ("kept_pct", "miss_pct", "delivered_mbps")),
+    ("evaluation", "evaluate", ("satisfaction_pct", "congestion_pct", "sum_rate_mbps")),
+)
+"""For each study, the name of its view, the stage that logs its runs, and its headline metrics."""
+
 
 def main(root: Path, arguments: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
@@ -15,7 +22,7 @@ def main(root: Path, arguments: list[str]) -> None:
     port = parser.parse_args(arguments).port
     from beamshare.stages.restore import restore
     from beamshare.tracking.runs import Tracker
-    from beamshare.tracking.views import VIEWS, save_view
+    from beamshare.tracking.views import result_views, save_views, training_views
     from beamshare.workspace.folder import Workspace
 
     tracker = Tracker(root)  # This also repairs a moved store and closes killed runs.
@@ -25,9 +32,13 @@ def main(root: Path, arguments: list[str]) -> None:
         tell(*filter(None, [restore(Workspace.open(root), tracker)]))
     except InputError as error:
         tell(warnings=[f"not all of this folder's results are in MLflow: {error}"])
-    print("MLflow's UI is starting. These links skip its front page, which is about GenAI:")
-    for name in VIEWS:
-        print(f"  {name:<11} http://127.0.0.1:{port}/{save_view(tracker, name)}", flush=True)
+    print(f"MLflow's UI is starting on http://127.0.0.1:{port}. Each link shows runs that compare:")
+    views = [view for study in RESULTS for view in result_views(tracker, *study)]
+    views += [*training_views(tracker, "training"), *training_views(tracker, "sweeps")]
+    width = max((len(view.name) for view in views), default=0)
+    for view, address in zip(views, save_views(tracker, views), strict=True):
+        print(f"  {view.name:<{width}} http://127.0.0.1:{port}/{address}")
+    sys.stdout.flush()
     # With its job runner and its default four workers, the server takes 3 GB.
     os.environ["MLFLOW_SERVER_ENABLE_JOB_EXECUTION"] = "false"
     os.environ["MLFLOW_BACKEND_STORE_URI"] = tracker.uri  # An argument would show its password.

@@ -7,6 +7,7 @@ from beamshare.files.atomic import write_text
 from beamshare.stages.generate import generate
 from beamshare.stages.label import label
 from beamshare.stages.normalise import normalise
+from beamshare.studies.paper.weather import weather_workspace
 from beamshare.training.hydra_app import compose
 from beamshare.training.job import Job
 from beamshare.training.train import train
@@ -20,7 +21,7 @@ def main(root: Path, arguments: list[str]) -> None:
 
 def prepare_weather_study(workspace: Workspace) -> None:
     """Generate, label, normalise and train, into data/weather/ and models/weather/."""
-    weather = workspace.weather_study()
+    weather = weather_workspace(workspace)
     cases = list(weather.settings.cases)
     if cases:
         paper_mlp = Job.from_config(workspace.root, compose(workspace.root, ["model=mlp"]))

@@ -1,5 +1,6 @@
 """The alias `best`: when it moves, and the line that says so."""
 
+import shutil
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
@@ -12,10 +13,11 @@ from scipy.special import stdtrit
 
 from beamshare.arrays import Array
 from beamshare.errors import InputError
-from beamshare.learning.runtime import load_model
+from beamshare.learning.loading import load_model
 from beamshare.link.budget import Link
-from beamshare.tracking import store
+from beamshare.tracking import promoted, store
 from beamshare.tracking.registry import Entry
+from beamshare.workspace.progress import tell
 
 BEST = "best"
 CONFIDENCE = 0.95
@@ -23,6 +25,8 @@ MIN_SAMPLES = 10
 """Fewer independent validation samples show nothing clearly, however they fall."""
 _WON = "alias_won_by"
 """A tag of the registered model. If the alias is on another version, a user put it there."""
+_ADOPTED = "promotion"
+"""Another: the id of the last choice in promoted/ that this store has followed."""
 
 Validate = Callable[[Path], Array]
 
@@ -38,28 +42,37 @@ def contest(entry: Entry, version: ModelVersion, file: Path, validate: Validate,
         new: whether it was just registered. A rerun does not undo a user's choice.
     """
     client, number = entry.tracker.client, str(version.version)
+    choice = promoted.read(entry)
+    if choice and new and "restored" in version.tags:
+        return f"{entry.name}: version {number} is restored; promoted/ says which is {BEST}"
     with FileLock(store.folder(entry.tracker.root) / ".alias.lock"):
+        tell(*filter(None, [adopt(entry)]))
         model = client.get_registered_model(entry.name)
         holder = str(model.aliases.get(BEST, ""))
         if holder == number:
             return f"{entry.name}@{BEST} stays on version {number}, which is this model"
-        if not holder:
+        held = client.get_model_version(entry.name, holder) if holder else None
+        if held is None:
             moves, reason = True, "no version had it"
+        elif held.tags.get("case_name") not in (None, version.tags.get("case_name")):
+            moves, reason = True, f"version {holder} is for the case {held.tags['case_name']}"
         elif not new and model.tags.get(_WON) != holder:
             moves, reason = False, f"it was put there after version {number} was registered"
         else:
-            held = client.get_model_version(entry.name, holder)
             moves, reason = _compare(entry, held, f"version {number}", file, validate)
         if not moves:
             command = f"python pipeline/promote.py {entry.name} {number}"
             return f"{entry.name}@{BEST} stays on version {holder}: {reason}; `{command}` moves it"
         client.set_registered_model_alias(entry.name, BEST, number)
         client.set_registered_model_tag(entry.name, _WON, number)
+        if choice:
+            shutil.rmtree(promoted.folder_of(entry))
+            reason += f"; promoted/{entry.name} is removed"
     return f"{entry.name}@{BEST} moves to version {number} ({version.tags['method']}): {reason}"
 
 
 def promote(entry: Entry, number: str) -> str:
-    """Move the alias on a user's command, and say so."""
+    """Move the alias on a user's command, keep the choice for colleagues, and say so."""
     client = entry.tracker.client
     if entry.read() is None:
         names = ", ".join(model.name for model in client.search_registered_models()) or "none"
@@ -67,9 +80,29 @@ def promote(entry: Entry, number: str) -> str:
     numbers = [str(version.version) for version in entry.versions()]
     if number not in numbers:
         raise InputError(f"{entry.name} has no version {number!r}; it has {', '.join(numbers)}")
+    _choose(entry, number, promoted.save(entry, client.get_model_version(entry.name, number)))
+    return (
+        f"{entry.name}@{BEST} moves to version {number}, on your command. "
+        f"Commit promoted/{entry.name}, and `make restore` gives colleagues the same {BEST}"
+    )
+
+
+def adopt(entry: Entry) -> str | None:
+    """Follow the choice in promoted/ if it is new to this store, and say so."""
+    choice, model = promoted.read(entry), entry.read()
+    if choice is None or (model and model.tags.get(_ADOPTED) == choice["id"]):
+        return None
+    version = promoted.register(entry, choice)
+    _choose(entry, str(version.version), choice["id"])
+    moved = f"{entry.name}@{BEST} moves to version {version.version} ({version.tags['method']})"
+    return f"{moved}: it is the model in promoted/{entry.name}"
+
+
+def _choose(entry: Entry, number: str, choice_id: str) -> None:
+    client = entry.tracker.client
     client.set_registered_model_alias(entry.name, BEST, number)
     client.set_registered_model_tag(entry.name, _WON, "nobody")
-    return f"{entry.name}@{BEST} moves to version {number}, on your command"
+    client.set_registered_model_tag(entry.name, _ADOPTED, choice_id)
 
 
 def is_clearly_better(challenger: Array, holder: Array) -> bool:
@@ -108,5 +141,5 @@ def _compare(
 def _defaults(file: Path) -> dict[str, Any]:
     """What the registry takes from a model's card, where a call leaves it out."""
     model = load_model(file)
-    demand_mbps = getattr(model.conditions, "demand_mbps", ())
+    demand_mbps = getattr(getattr(model, "conditions", None), "demand_mbps", ())
     return {**asdict(Link()), **getattr(model, "trained_with", {}), "demand_mbps": demand_mbps}

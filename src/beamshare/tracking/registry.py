@@ -85,7 +85,7 @@ class Entry:
 
     @contextmanager
     def download(self, version: ModelVersion) -> Iterator[Path]:
-        """A copy of a version's ONNX file."""
+        """A copy of a version's file: ONNX, or the arrays of least squares."""
         with self._connected(), TemporaryDirectory() as folder:
             try:
                 uri = f"models:/{self.name}/{version.version}"
@@ -93,7 +93,7 @@ class Entry:
             except MlflowException as error:
                 if error.error_code != "RESOURCE_DOES_NOT_EXIST":
                     raise
-            file = next(Path(folder).rglob("*.onnx"), None)
+            file = next((f for f in Path(folder).rglob("*") if f.suffix in (".onnx", ".npz")), None)
             if file is None:
                 raise InputError("its ONNX file is gone from the store")
             yield file

@@ -13,10 +13,10 @@ import psutil
 from beamshare.arrays import Array
 from beamshare.errors import ConditionsWarning
 from beamshare.files.datasets import channel_drops, channel_origin
+from beamshare.learning.loading import load_model
 from beamshare.learning.objective import Validation
-from beamshare.learning.runtime import load_model
 from beamshare.link.budget import Link
-from beamshare.training.family import Family, by_drop
+from beamshare.training.job import Family, by_drop
 
 if TYPE_CHECKING:
     from beamshare.training.job import Job

@@ -11,12 +11,12 @@ from beamshare.arrays import Indices
 from beamshare.files.datasets import open_dataset, rows_of
 from beamshare.learning.augmentation import draw_situations
 from beamshare.learning.card import Conditions, level_db
+from beamshare.learning.loading import load_model
 from beamshare.learning.objective import Validation
-from beamshare.learning.runtime import load_model
 from beamshare.link.problem import Problem
 from beamshare.tracking.pyfunc import signature
 from beamshare.training.allocators import AllocatorFamily, in_memory_if_small, raw_link
-from beamshare.training.family import Training
+from beamshare.training.job import Training
 
 if TYPE_CHECKING:
     from mlflow.models import ModelSignature
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 
 class GraphFamily(AllocatorFamily):
+    validated_with = ("precoders", "max_demand_mbps")
+
     def conditions(self, job: "Job") -> dict[str, Any]:
         link = raw_link(job, job.workspace.link("rzf"))
         del link["precoder"]

@@ -1,24 +1,33 @@
-"""One training as Hydra composed it: which model, on which data, and what identifies it."""
+"""One training as Hydra composed it: its data, its identity, and its family of networks."""
 
 import hashlib
 import json
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from hydra.utils import instantiate
 from omegaconf import DictConfig, OmegaConf
 
+from beamshare.arrays import Array, Indices
 from beamshare.errors import InputError
 from beamshare.files.datasets import file_hash
-from beamshare.training.families import FAMILIES
-from beamshare.training.family import Family
+from beamshare.training.families import FAMILIES, family_of
 from beamshare.training.sources import code_hashes
 from beamshare.workspace.folder import Workspace
 from beamshare.workspace.schema import TrainingSettings
 from beamshare.workspace.settings import parse_settings
 
+if TYPE_CHECKING:
+    from mlflow.models import ModelSignature
+
+    from beamshare.learning.batches import Batches
+    from beamshare.learning.module import NetworkModule
+
+Training = tuple["NetworkModule", "Batches"]
 JOB_KEYS = ("model", "case", "output", "export", "reuse", "parent_run", "first_trial")
 """The keys that conf/ adds to those of params.yaml."""
 DATA_SECTIONS = (
@@ -59,7 +68,7 @@ class Job:
         family, case = config.model.family, None
         if family not in FAMILIES:
             raise InputError(f"model.family must be one of {', '.join(FAMILIES)}, not {family!r}")
-        if FAMILIES[family].per_case:
+        if family_of(family).per_case:
             case = str(next(iter(config.cases)) if config.case is None else config.case)
         if config.model.get("tuned") and case is not None:
             for key, value in _best_settings(cls._workspace(root, config), case).items():
@@ -90,8 +99,8 @@ class Job:
         return self.name if self.case is None else f"{self.name} {self.case}"
 
     @property
-    def kind(self) -> Family:
-        return FAMILIES[self.family]
+    def kind(self) -> "Family":
+        return family_of(self.family)
 
     @property
     def settings(self) -> TrainingSettings:
@@ -147,13 +156,67 @@ class Job:
     @property
     def labels(self) -> dict[str, str]:
         """The tags that say what it is. MLflow cannot search for one named `case`."""
-        return {"method": self.name, "case_name": self.case or "every case"}
+        return {"method": self.name, "family": self.family, "case_name": self.case or "every case"}
 
     @property
     def tags(self) -> dict[str, str]:
         """For its MLflow run."""
         fingerprint = digest(self.name, self.identity)
         return {**self.labels, "data_hash": self.data_hash, "fingerprint": fingerprint}
+
+
+class Family:
+    """How one kind of network is trained, judged and registered.
+
+    Only `training` may import torch, so that a process that reuses a training never loads it.
+
+    Attributes:
+        per_case: whether each case has its own model, or one model serves them all.
+        loader: the module whose `_load_pyfunc` MLflow calls with the ONNX file.
+        description: of its entry in the registry.
+        validated_with: the settings of its own section that change what validation measures.
+    """
+
+    per_case = False
+    loader = "beamshare.tracking.pyfunc"
+    description = "Maps channels to powers in watts."
+    validated_with: tuple[str, ...] = ()
+
+    def data(self, job: Job) -> Path:
+        """The dataset that it learns from."""
+        return job.workspace.channels("train")
+
+    def conditions(self, job: Job) -> dict[str, Any]:
+        """All that decides the result, but for the data, the code and the family's settings."""
+        raise NotImplementedError
+
+    def training(self, job: Job) -> AbstractContextManager[Training]:
+        """The module, ready to validate, and its batches."""
+        raise NotImplementedError
+
+    def validate(self, job: Job, onnx_file: Path) -> Array:
+        """Any model's objective on each independent sample, or drop, of the validation rows.
+
+        Raises:
+            InputError: if the model cannot run on them.
+        """
+        raise NotImplementedError
+
+    def objection(self, job: Job, scores: dict[str, float]) -> str | None:
+        """Why a model with these validation scores must not get the alias, if it must not."""
+        return None
+
+    def signature(self, job: Job, onnx_file: Path) -> "ModelSignature":
+        """Its inputs, outputs and parameters in the registry. This reads no dataset."""
+        raise NotImplementedError
+
+
+def by_drop(values: Array, drops: Indices | None) -> Array:
+    """The mean of each drop, whose time slots are nearly equal. With None, a sample is a drop."""
+    if drops is None:
+        return values
+    _, groups, counts = np.unique(drops, return_inverse=True, return_counts=True)
+    return np.bincount(groups, values) / counts
 
 
 def digest(*values: Any) -> str:

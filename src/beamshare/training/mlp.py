@@ -10,14 +10,14 @@ import numpy as np
 
 from beamshare.files.datasets import file_hash, open_dataset
 from beamshare.learning.card import Conditions, as_tuples, level_db
+from beamshare.learning.loading import load_model
 from beamshare.learning.objective import Validation
-from beamshare.learning.runtime import load_model
 from beamshare.learning.scaler import MinMaxScaler
 from beamshare.link.budget import Link
 from beamshare.link.problem import make_problem
 from beamshare.tracking.pyfunc import signature
 from beamshare.training.allocators import AllocatorFamily, in_memory_if_small, raw_link
-from beamshare.training.family import Training
+from beamshare.training.job import Training
 
 if TYPE_CHECKING:
     from mlflow.models import ModelSignature

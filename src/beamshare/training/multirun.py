@@ -55,7 +55,7 @@ class Multirun(Callback):
 @contextmanager
 def _grid_parent(job: Job, config: DictConfig) -> Iterator[str]:
     space = search_space(config)
-    tags = {"stage": "grid", "method": job.name, "data_hash": job.data_hash}
+    tags = {**job.labels, "stage": "grid", "data_hash": job.data_hash}
     name = f"grid {job.name} over {', '.join(space) or 'one setting'}"
     with _parent_run(job, config.hydra.launcher, name, {"search": space}, tags) as run:
         yield run.id

@@ -20,8 +20,13 @@ LIBRARY_CODE = (
     *(f"{folder}/**/*.py" for folder in ("compute", "link", "solvers", "learning", "training")),
     "allocation.py",
     "calibration.py",
+    "estimation/*.py",
+    "channel/drops.py",
     "result.py",
-    "workspace/real_link*.py",
+    *(
+        f"studies/imperfect_csi/{name}.py"
+        for name in ("settings", "trials", "recipes", "scores", "*_family")
+    ),
 )
 _VERSIONED = ("torch", "pytorch_lightning", "numpy")
 _INSTALLED = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())

@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -40,7 +40,7 @@ def train(
     if is_further_device():
         from beamshare.training.fitting import fit_job
 
-        fit_job(job, checkpoint, lambda metrics, epoch: None, trained, export)
+        fit_job(job, checkpoint, lambda epochs, first: None, trained, export)
         return float("nan")
 
     tracker = Tracker(root)
@@ -87,8 +87,8 @@ def _fit(job: Job, run: Run, checkpoint: Path, folder: Path, export: bool, show:
 
     with progress(f"train {job.title}", job.settings.epochs, show) as advance:
 
-        def log_epoch(metrics: Mapping[str, float], epoch: int) -> None:
-            run.log_metrics(metrics, epoch)
-            advance(1)
+        def log_epoch(epochs: Sequence[Mapping[str, float]], first: int) -> None:
+            run.log_curves(epochs, first)
+            advance(len(epochs))
 
         fit_job(job, checkpoint, log_epoch, folder, export)

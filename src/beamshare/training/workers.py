@@ -3,8 +3,10 @@
 import gc
 import os
 import signal
+import sys
 import threading
 import time
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -44,20 +46,25 @@ def own_workers() -> Iterator[None]:
 
 
 def warm_up(launcher: DictConfig) -> None:
-    """Start joblib's workers now, so that they load torch while this process opens MLflow."""
-    if "joblib" in launcher._target_ and launcher.n_jobs > 1:
-        from joblib import Parallel, delayed
+    """Start joblib's workers as forks of this process, so that torch is loaded once for all.
 
-        # With the launcher's own options, so that joblib keeps these workers for it.
-        options = {name: launcher[name] for name in ("n_jobs", "temp_folder", "mmap_mode")}
-        pool = Parallel(**options, backend="loky", prefer=launcher.prefer, max_nbytes=None)
-        tasks = [delayed(_load_libraries)() for _ in range(launcher.n_jobs)]
+    Only Linux forks safely, and it is done now, before MLflow's store is open.
+    """
+    if sys.platform != "linux" or "joblib" not in launcher._target_ or launcher.n_jobs == 1:
+        return
+    from joblib import Parallel, delayed
+    from joblib.externals.loky.backend.context import set_start_method
 
-        def run() -> None:
-            with suppress(Exception):  # The jobs meet the same error, and report it.
-                pool(tasks)
+    import beamshare.training.fitting
+    import beamshare.training.train  # noqa: F401
 
-        threading.Thread(target=run, daemon=True).start()
+    warnings.filterwarnings("ignore", "`fork` start method")
+    set_start_method("fork", force=True)
+    os.register_at_fork(after_in_child=_share_nothing)
+    gc.freeze()
+    # With the launcher's own options, so that joblib keeps these workers for it.
+    options = {name: launcher[name] for name in ("n_jobs", "temp_folder", "mmap_mode")}
+    Parallel(**options, backend="loky", prefer=launcher.prefer, max_nbytes=None)([delayed(int)()])
 
 
 @contextmanager
@@ -75,12 +82,16 @@ def working_for(root: Path, parent_run: str) -> Iterator[None]:
         gc.collect()  # A Trainer is a cycle of references, which holds the training set.
 
 
-def _load_libraries() -> None:
-    _follow_owner()
-    import beamshare.training.fitting
-    import beamshare.training.train  # noqa: F401
+def _share_nothing() -> None:
+    """In a new worker. One that replaces another is forked beside a progress bar and the store."""
+    from mlflow.store.model_registry.sqlalchemy_store import SqlAlchemyStore as Registry
+    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore as Tracking
 
-    gc.freeze()
+    sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
+    for engine in (*Tracking._engine_map.values(), *Registry._engine_map.values()):
+        engine.dispose(close=False)
+    _follow_owner.cache_clear()
+    _follow_owner()
 
 
 @cache

@@ -35,6 +35,14 @@ class Engine:
         """Yield `task(item)` for each item, holding only a few of them at a time."""
         return map(task, items) if self.cluster is None else self.cluster.map(task, items)
 
+    def spread(
+        self, task: Callable[[Item], Result], items: Iterable[Item], count: int
+    ) -> Iterator[Result]:
+        """As `map`, for `count` tasks that each keep to one core: here they run side by side."""
+        from beamshare.workspace.threads import map_on_threads
+
+        return self.map(task, items) if self.cluster else map_on_threads(task, items, count)
+
     @contextmanager
     def map_spans(
         self,

@@ -1,6 +1,6 @@
 """A pipeline folder: its settings, where its files are, and what its cases mean."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -95,8 +95,8 @@ class Workspace:
     ) -> Link:
         """The link for the pipeline's channels, which are always divided by the noise amplitude.
 
-        The size defaults to the training set's. The section `real_link` has its own feed limits
-        and modes, and no fixed margin.
+        The size defaults to the training set's. A study's `section` has its own feed limits
+        and MODCODs, and no fixed margin.
         """
         link, payload = self.settings.link, getattr(self.settings, section)
         power_w = link.max_power_w or default_power_w(users or self.shape[2])
@@ -152,24 +152,3 @@ class Workspace:
 
         scenario = self.settings.scenario
         return ChannelSampler(scenario, named_pattern(self.root, scenario.pattern))
-
-    def weather_study(self) -> "Workspace":
-        """The same drops under rain and cloud, with a case for each of the study's precoders.
-
-        It has no cases when the channels come from a user's file, since cloud needs positions.
-        """
-        settings, study = self.settings, self.settings.weather_study
-        weather = replace(settings.scenario.weather, rain=True, cloud=True)
-        cases = {
-            f"{name}_{study.demand_mbps:.0f}_weather": Case(
-                precoder=name, demand_mbps=study.demand_mbps
-            )
-            for name in study.precoders
-            if settings.channel_file.path is None
-        }
-        changes = {
-            "scenario": replace(settings.scenario, weather=weather),
-            "cases": cases,
-            "trainer": settings.trainer.on_one_device(),
-        }
-        return Workspace(self.root, settings.model_copy(update=changes), "weather")

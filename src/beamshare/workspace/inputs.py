@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from beamshare.channel.grid import GainGrid
     from beamshare.channel.scenario import Pattern
     from beamshare.files.demands import Demands
+    from beamshare.files.modcods import ModcodTable
 
 
 def input_file(root: Path, setting: str, path: str) -> Path:
@@ -49,11 +50,18 @@ def named_pattern(root: Path, pattern: "Pattern") -> "GainGrid | None":
 
 def named_modcods(root: Path, setting: str, name: str | None) -> Modcods | None:
     """A standard's name as it is, or the rows of a file."""
+    table = named_modcod_table(root, setting, name)
+    return table.rows if table else name
+
+
+def named_modcod_table(
+    root: Path, setting: str, name: str | None, roll_off: float | None = None
+) -> "ModcodTable | None":
     if name is None or name.lower() in STANDARDS:
-        return name
+        return None
     if len(Path(name).parts) < 2 and not Path(name).suffix:
         expected = f"null, {', '.join(STANDARDS)} or a file under inputs/"
         raise InputError(f"setting {setting}: must be {expected}, not {name!r}")
-    from beamshare.files.modcods import read_modcods
+    from beamshare.files.modcods import read_modcod_table
 
-    return read_modcods(input_file(root, setting, name))
+    return read_modcod_table(input_file(root, setting, name), roll_off=roll_off)

@@ -15,12 +15,14 @@ from beamshare.channel.scenario import Scenario
 from beamshare.errors import InputError, one_line
 from beamshare.solvers.solution import SolverOptions
 from beamshare.solvers.table import SOLVERS
-from beamshare.workspace.channel_settings import ChannelFileSettings
-from beamshare.workspace.real_link_settings import (
+from beamshare.studies.imperfect_csi.settings import (
     EstimateSettings,
+    EstimatorSettings,
     MarginSettings,
     RealLinkSettings,
 )
+from beamshare.studies.many_users.settings import ScheduleSettings
+from beamshare.workspace.channel_settings import ChannelFileSettings
 from beamshare.workspace.schema import (
     Count,
     Demands,
@@ -38,7 +40,7 @@ from beamshare.workspace.schema import (
     one_of,
 )
 
-MODELS = ("mlp", "tuned", "graph", "margin")
+MODELS = ("mlp", "tuned", "graph", "margin", "estimator")
 """The configs in conf/model/ that the pipeline trains without being asked."""
 
 
@@ -56,7 +58,8 @@ def _check_own_models(names: tuple[str, ...]) -> tuple[str, ...]:
     for name in names:
         if not re.fullmatch(r"[A-Za-z][\w-]*", name, re.ASCII):
             raise ValueError(f"{name!r} must be a letter and then letters, digits, _ or -")
-        if name in (*SOLVERS, *MODELS) or name.endswith("_guarded"):
+        # A folder without the estimator's config may have a network of its own by that name.
+        if name in {*SOLVERS, *MODELS} - {"estimator"} or name.endswith("_guarded"):
             raise ValueError(f"{name!r} is taken by beamshare's own methods; choose another name")
         if names.count(name) > 1:
             raise ValueError(f"{name!r} is listed twice")
@@ -74,7 +77,7 @@ class LinkSettings(Section):
     bandwidth_mhz: Positive
     max_feed_power_w: FeedLimits = None
     modcods: str | None = None
-    roll_off: Weight = 0.05
+    roll_off: Weight | None = None
     margin_db: Margins = 0.0
 
 
@@ -176,7 +179,9 @@ class Settings(Section):
     own_models: Annotated[tuple[str, ...], AfterValidator(_check_own_models)] = ()
     estimate: EstimateSettings = EstimateSettings()
     margin: MarginSettings = MarginSettings()
+    estimator: EstimatorSettings = EstimatorSettings()
     real_link: RealLinkSettings = RealLinkSettings()
+    schedule: ScheduleSettings = ScheduleSettings()
     sweep: SweepSettings
     weather_study: WeatherStudySettings
     study: StudySettings

@@ -1,10 +1,9 @@
-"""A chart: its data, how it is drawn, and its rendering as SVG, PDF or PNG."""
+"""A chart's layout, and its rendering as SVG, PDF or PNG."""
 
 import io
 import math
 import warnings
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib
@@ -12,14 +11,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from beamshare.evaluation.tables import Table
 from beamshare.report.figures.font import FAMILIES, add_font
+from beamshare.report.section import Chart
 
 WIDTH_IN = 4.6
 PLOT_HEIGHT_IN = 2.5
 _LEFT_IN, _RIGHT_IN, _TOP_IN, _BOTTOM_IN = 0.76, 0.24, 0.32, 0.5
 _GAP_IN, _LEGEND_ROW_IN = 0.16, 0.18
-_LEGEND_COLUMNS = 3
 
 _LOOK: dict[Any, Any] = {
     "font.family": FAMILIES,
@@ -52,17 +50,6 @@ _UNDATED: dict[str, dict[str, Any]] = {
 }
 
 
-@dataclass(frozen=True)
-class Chart:
-    """One image. `name` is its files' stem, and `rows` are the data that `draw` shows."""
-
-    name: str
-    title: str
-    rows: Table
-    draw: Callable[[Figure], None]
-    formats: tuple[str, ...] = ("svg", "pdf")
-
-
 def render(chart: Chart, formats: Sequence[str]) -> dict[str, bytes]:
     """The chart in each format. The same chart gives the same bytes, whatever the user's style."""
     add_font()
@@ -81,15 +68,20 @@ def render(chart: Chart, formats: Sequence[str]) -> dict[str, bytes]:
 
 
 def lay_out(
-    figure: Figure, title: str, x_label: str, y_labels: Sequence[str], legend: Sequence[Line2D] = ()
+    figure: Figure,
+    title: str,
+    x_label: str,
+    y_labels: Sequence[str],
+    legend: Sequence[Line2D] = (),
+    columns: int = 3,
 ) -> list[Axes]:
-    """Stack one plot for each y label over a shared x axis and a legend, one column wide.
+    """Stack one plot for each y label over a shared x axis and a legend of so many `columns`.
 
     The margins are fixed, so that charts line up side by side.
     """
     plots = len(y_labels)
     plot_in = PLOT_HEIGHT_IN if plots == 1 else 0.64 * PLOT_HEIGHT_IN
-    bottom_in = _BOTTOM_IN + _LEGEND_ROW_IN * math.ceil(len(legend) / _LEGEND_COLUMNS)
+    bottom_in = _BOTTOM_IN + _LEGEND_ROW_IN * math.ceil(len(legend) / columns)
     bottom_in += 0.1 if legend else 0.0
     height_in = _TOP_IN + plots * plot_in + (plots - 1) * _GAP_IN + bottom_in
     figure.set_size_inches(WIDTH_IN, height_in)
@@ -108,5 +100,5 @@ def lay_out(
         plot.yaxis.set_label_coords(-0.165, 0.5)
         plot.locator_params(nbins=6)
     if legend:
-        figure.legend(handles=legend, loc="lower center", ncols=_LEGEND_COLUMNS, borderaxespad=0.1)
+        figure.legend(handles=legend, loc="lower center", ncols=columns, borderaxespad=0.1)
     return axes

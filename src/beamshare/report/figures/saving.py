@@ -8,8 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from beamshare.evaluation.result_files import csv_text
-from beamshare.report.figures.chart import Chart, render
+from beamshare.report.figures.chart import render
 from beamshare.report.figures.font import add_font
+from beamshare.report.section import Chart
 
 MOST_WORKERS = 7
 Advance = Callable[[int], None]

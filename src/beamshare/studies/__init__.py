@@ -1,0 +1,1 @@
+"""A folder for each study: its settings, numbers, figures, report section and MLflow runs."""

@@ -1,0 +1,1 @@
+"""The study of imperfect CSI: one slot on a real link, planned on an estimate."""

@@ -1,0 +1,77 @@
+"""The study from a pipeline folder's settings to its files in reports/schedule/."""
+
+import warnings
+from typing import Any
+
+from beamshare.errors import InputWarning
+from beamshare.evaluation.result_files import write_studies
+from beamshare.files.atomic import atomic_folder
+from beamshare.link.arguments import MAX_USERS
+from beamshare.scheduling.call import schedule
+from beamshare.scheduling.limits import MAX_ENTRIES, MAX_TERMINALS, check_whole, most_slots
+from beamshare.studies.many_users.comparison import compare
+from beamshare.studies.many_users.crowds import drawn_crowds
+from beamshare.studies.many_users.terminals import busiest_crowd, own_traffic, plan_terminals
+from beamshare.workspace.engine import Engine
+from beamshare.workspace.folder import Workspace
+from beamshare.workspace.progress import tell
+
+_LINK = ("max_power_w", "bandwidth_mhz", "max_feed_power_w", "modcods", "roll_off")
+
+
+def check_study(workspace: Workspace, beams: int) -> None:
+    """Try the settings and the list of terminals, before any stage has run."""
+    wanted = workspace.settings.schedule
+    if traffic := own_traffic(workspace):
+        beams = len(traffic.beam_names)
+        tell(traffic.assumed["List"], warnings=traffic.warnings)
+    elif _left_out(workspace, beams):
+        return
+    else:
+        most = min(MAX_TERMINALS, MAX_ENTRIES // beams) // beams
+        check_whole("setting schedule.users_per_beam", wanted.users_per_beam, 1, most)
+    check_whole("setting schedule.slots", wanted.slots or 1, 1, most_slots(beams))
+    _link(workspace, beams)
+
+
+def run_study(workspace: Workspace, engine: Engine) -> None:
+    """Write reports/schedule/: the tables and, for the user's own terminals, the plan and map."""
+    settings, wanted = workspace.settings, workspace.settings.schedule
+    traffic, folder = own_traffic(workspace), workspace.reports / "schedule"
+    if not traffic and (why := _left_out(workspace, workspace.shape[1])):
+        tell(f"The study of many users is left out: {why}.")
+        write_studies(folder, {"left_out": why}, {})
+        return
+    crowds, about = busiest_crowd(traffic) if traffic else drawn_crowds(workspace)
+    channels, demand_mbps, _ = [*crowds.values()][-1][0]
+    beams, users = channels.shape
+    given: dict[str, Any] = _link(workspace, beams)
+    given |= {"slots": wanted.slots, "seed": settings.data.seed}
+    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as doubts:
+        # One quick plan of the most crowded layout settles the slots, and gives the warnings.
+        keywords = given | {
+            "slots": schedule(channels, demand_mbps, method="random", **given).slots
+        }
+        about["warnings"] += [str(d.message) for d in doubts or () if d.category is InputWarning]
+        tell(warnings=about["warnings"])
+        tables = compare(engine, crowds, wanted.load_factors, keywords)
+    setup = wanted.model_dump() | keywords | about | {"beams": beams, "users": users}
+    setup |= {"modcods": wanted.modcods, "pattern": settings.scenario.pattern.path}
+    with atomic_folder(folder) as draft:
+        write_studies(draft, setup, tables)
+        if traffic:
+            plan_terminals(draft, traffic, given)
+
+
+def _left_out(workspace: Workspace, beams: int) -> str | None:
+    """Why no users are drawn. The other studies take more beams than a scheduler does."""
+    if beams > MAX_USERS:
+        return f"the channels have {beams} beams, and the schedulers take at most {MAX_USERS}"
+    return None if workspace.settings.schedule.drops else "schedule.drops is 0"
+
+
+def _link(workspace: Workspace, beams: int) -> dict[str, Any]:
+    """The link as `schedule` takes it. A slot has a place for each beam, with its budget."""
+    link = workspace.link("joint", beams, beams, "schedule")
+    margin = {"margin_db": workspace.settings.schedule.margin_db}
+    return {name: getattr(link, name) for name in _LINK} | margin

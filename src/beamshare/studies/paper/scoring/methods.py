@@ -1,0 +1,44 @@
+"""The methods that a workspace can evaluate, and the files of its models."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from beamshare.learning.loading import load_model
+from beamshare.solvers.solution import Allocator
+from beamshare.solvers.table import SOLVERS
+from beamshare.workspace.folder import Workspace
+
+CASE_FREE_METHODS = (*SOLVERS, "graph")
+"""The methods that hold for any precoder, demand and size."""
+
+
+def every_method(workspace: Workspace) -> tuple[str, ...]:
+    """The methods of a case, with the user's own networks last."""
+    return (*SOLVERS, "mlp", "tuned", "mlp_guarded", "graph", *workspace.settings.own_models)
+
+
+def model_file(workspace: Workspace, method: str, case: str | None) -> Path | None:
+    """The ONNX file behind a method; None for a solver."""
+    if method in SOLVERS:
+        return None
+    model = "mlp" if method == "mlp_guarded" else method
+    return workspace.model(model, None if model == "graph" else case) / "model.onnx"
+
+
+def load_methods(
+    workspace: Workspace, names: Iterable[str], case: str | None = None
+) -> dict[str, str | Allocator]:
+    """Solvers by name and networks loaded; all but `graph` are those of `case`."""
+    files = {name: model_file(workspace, name, case) for name in names}
+    return {
+        name: name if file is None else load_model(file, guard=name == "mlp_guarded")
+        for name, file in files.items()
+    }
+
+
+def first_cases(workspace: Workspace) -> dict[str, str]:
+    """For each precoder, the first case that has it."""
+    cases: dict[str, str] = {}
+    for name, case in workspace.settings.cases.items():
+        cases.setdefault(case.precoder, name)
+    return cases
