@@ -4,17 +4,23 @@ BIN := .venv/bin/
 # DVC runs each stage with the first `python` on PATH.
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: test test-slow test-checked lint bench bench-scale
+.PHONY: test test-slow test-all test-checked lint bench bench-scale
+
+# The stages that tests run then start with their libraries loaded.
+PYTEST := $(BIN)python pipeline/preload.py $(BIN)pytest -n 2 --dist loadgroup
 
 test: install
-	$(BIN)pytest -n 2 --dist loadgroup -m "not slow"
+	$(PYTEST) -m "not slow"
 
 test-slow: install
-	$(BIN)pytest -n 2 --dist loadgroup -m slow
+	$(PYTEST) -m slow
 
-# The compiled code again, with every index checked.
+test-all: install
+	$(PYTEST) --durations=25
+
+# The compiled code again, with every index checked. A second process would only compile it twice.
 test-checked: install
-	NUMBA_BOUNDSCHECK=1 $(BIN)pytest -n 2 --dist loadgroup -m "not slow" tests/compute tests/link tests/solvers
+	NUMBA_BOUNDSCHECK=1 $(BIN)pytest -m "not slow" tests/compute tests/link tests/solvers tests/scheduling
 
 lint: install
 	$(BIN)ruff check .

@@ -1,4 +1,4 @@
-"""Runs the comparisons, and prints the Markdown table that docs/performance.md holds."""
+"""Runs the comparisons, and prints the Markdown table that docs/results.md holds."""
 
 import argparse
 import os
@@ -18,9 +18,13 @@ COMPARISONS = {
     "feeds": "feeds",
     "modes": "modes",
     "joint": "joint",
+    "beams": "joint",
+    "schedule": "schedule",
     "call": "single",
     "mlp": "network",
     "margin": "margin",
+    "estimator": "estimator",
+    "calibrate": "calibrate",
     "threads": "batch",
     "startup": "startup",
 }

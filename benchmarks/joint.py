@@ -1,7 +1,8 @@
-"""`joint` with `optimal` against CVXPY with Clarabel, which finds the count alone."""
+"""`joint` against CVXPY with Clarabel, which finds the count alone, and at 61 beams against RZF."""
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -32,4 +33,24 @@ def compare_joint(samples: int = 300, rounds: int = 2) -> Iterator[Row]:
         "CVXPY with Clarabel, the count alone",
         peer_s / samples,
         f"the same count in {100 * same:.4g} % of samples",
+    )
+
+
+def compare_beams(samples: int = 40, rounds: int = 5, beams: int = 61) -> Iterator[Row]:
+    """There are too many sets here for a cone program each, so the peer is the simpler precoder."""
+    demand_mbps, feed_w = 650.0, BUDGET_W / 7
+    link: dict[str, Any] = {"max_power_w": beams * feed_w, "max_feed_power_w": feed_w}
+    run = partial(allocate, draw_channels(samples, beams), demand_mbps, "greedy", **link)
+    runs = [partial(run, precoder=name, modcods="dvb-s2x") for name in ("joint", "rzf")]
+    (own_s, peer_s), (own, peer) = race(runs, rounds)
+    points = 100 * (own.satisfied.mean() - peer.satisfied.mean())
+    gain = own.rate_mbps.sum() / peer.rate_mbps.sum() - 1
+    require(points >= 0, f"RZF satisfies {-points:.2f} points more")
+    yield Row(
+        f"`joint` with `greedy`, {beams} beams, feeds at P/N, DVB-S2X, {demand_mbps:.0f} Mbps, "
+        "a sample",
+        own_s / samples,
+        "beamshare with RZF",
+        peer_s / samples,
+        f"satisfaction {points:+.1f} points, sum rate {100 * gain:+.1f} %",
     )

@@ -19,7 +19,7 @@ from beamshare.learning.export import export_onnx
 from beamshare.learning.margin.network import MarginModule, MarginNetwork
 from beamshare.learning.margin.runtime import MarginConditions
 from beamshare.link.budget import Link
-from beamshare.workspace.real_link_settings import MarginSettings, RealLinkSettings
+from beamshare.studies.imperfect_csi.settings import MarginSettings, RealLinkSettings
 from benchmarks.timing import Row, draw_channels
 
 FIXED_MARGIN_DB = 2.2

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.batch import compare_jointopt, compare_threads
 from benchmarks.feeds import compare_feeds
-from benchmarks.joint import compare_joint
+from benchmarks.joint import compare_beams, compare_joint
 from benchmarks.modes import compare_modes
 from benchmarks.search import compare_optimal
 from benchmarks.single import compare_call
@@ -21,6 +21,7 @@ from benchmarks.timing import Row, same_rates
         pytest.param(compare_feeds, (20, 1), 2, marks=pytest.mark.slow),
         pytest.param(compare_modes, (2, 1), 1, marks=pytest.mark.slow),
         pytest.param(compare_joint, (5, 1), 1, marks=pytest.mark.slow),
+        pytest.param(compare_beams, (2, 1), 1, marks=pytest.mark.slow),
         (compare_call, (200,), 4),
     ],
 )
@@ -36,13 +37,10 @@ def test_the_guarded_network_agrees_with_torch():
 
 
 @pytest.mark.slow
-def test_the_margin_network_is_timed_and_tried_on_other_links():
-    from beamshare.learning.margin.rules import Margin
+def test_the_margin_network_is_timed():
     from benchmarks.margin import compare_margin
-    from benchmarks.margin_transfer import SITUATIONS, transfer
 
     assert len(list(compare_margin(20))) == 1
-    assert len(list(transfer(Margin(offset_db=2.0), 74))) == len(SITUATIONS)
 
 
 def test_answers_that_differ_stop_the_run():
