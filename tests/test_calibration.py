@@ -76,6 +76,15 @@ def test_slots_with_fading_are_never_vouched_for_as_independent(sizes, words, re
             calibrate(known, actual, 500, method="greedy")
 
 
+@pytest.mark.parametrize("fading_db", [3, 4])
+@pytest.mark.parametrize("sizes", [[100] * 20, [400] * 5])
+def test_deep_fading_does_not_hide_the_drops(sizes, fading_db):
+    for shuffled in (False, True):
+        known, actual, _ = slot_pairs(sizes, 0, fading_db, shuffled)
+        with pytest.warns(InputWarning, match="cannot vouch"):
+            calibrate(known, actual, 500, method="greedy")
+
+
 @pytest.mark.parametrize("sizes", [[4] * 600, [1] * 3000 + [8] * 300, [1] * 6000 + [60]])
 def test_the_confidence_holds_for_all_users_together_on_drops_of_any_length(sizes):
     """All slots of a drop miss together, and the long drops miss more."""

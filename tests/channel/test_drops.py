@@ -3,7 +3,7 @@ import pytest
 
 from beamshare.channel.drops import find_drops
 from beamshare.channel.scenario import Aperture
-from tests.channel.slots import fresh_channels, slot_pairs
+from tests.channel.slots import fresh_channels, fresh_pairs, slot_pairs
 
 
 @pytest.mark.parametrize("shuffled", [False, True])
@@ -14,8 +14,10 @@ from tests.channel.slots import fresh_channels, slot_pairs
         ([200] * 2, 1.0),
         ([100] * 20, 0.0),
         ([100] * 20, 1.0),
+        ([400] * 5, 4.0),
         ([2] * 400, 0.5),
         ([1] * 500 + [300], 0.5),
+        ([1] * 500 + [300], 4.0),
         ([1] * 50 + [600], 0.5),
     ],
 )
@@ -32,6 +34,12 @@ def test_slots_are_found_whatever_their_order_and_fading(sizes, fading_db, shuff
 @pytest.mark.parametrize("samples", [1, 5, 450, 5000])
 def test_independent_samples_stay_apart(samples, users):
     assert find_drops([fresh_channels(samples)[..., :users]]).tolist() == [*range(samples)]
+
+
+@pytest.mark.parametrize("floor_db", [-15, -30])
+def test_samples_are_not_joined_for_having_the_same_unreported_entries(floor_db):
+    estimates, _ = fresh_pairs(5000, floor_db=floor_db)
+    assert find_drops([estimates[..., :3]]).max() > 0.97 * 5000
 
 
 def test_many_beams_blocked_users_and_known_drops():

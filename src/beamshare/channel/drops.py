@@ -4,6 +4,9 @@ A user's magnitudes over the beams, scaled to unit norm, show where it stands, w
 its phase and the units. In independent samples each of the K users stands anywhere in a plane, so
 the chance that two samples lie within a distance d falls as d^(2K). Samples are of one drop if they
 are nearer than that explains, or if they form a tight clump that stands apart from the rest.
+
+The magnitudes are compared twice: as they are, where noise on the weak beams matters little, and as
+logarithms, where fading of the strong beams matters no more than that of the weak.
 """
 
 from collections.abc import Iterable
@@ -16,6 +19,8 @@ from beamshare.arrays import Array, Channels, Indices, Mask
 
 _WIDTH = 64  # Longer patterns are projected to this many numbers, which keeps their distances.
 _MOST_USERS = 64  # Of a sample. So many tell enough.
+_FAINTEST = 1e-3  # Of a user's norm. The logarithms tell little apart below this.
+_MOST_ZEROS = 0.02  # With a larger share of zeros, they mostly show where those are.
 _STILL = 0.12  # If even the typical distance is under this, the users never move.
 _NEAR = 0.5  # Of the typical distance. A share (d / this)^(2K) of independent pairs lie within d.
 _MOST_DIMENSIONS = 20
@@ -45,45 +50,62 @@ def find_drops(chunks: Iterable[Channels], known: Indices | None = None) -> Indi
         chunks: consecutive [S, N, K] parts of the channels.
         known: [samples] labels. Samples that share one are of one drop in any case.
     """
-    parts = []
+    parts, zeros = [], 0.0
     for chunk in chunks:
         _, beams, users = chunk.shape
         parts.append(_patterns(chunk[..., :_MOST_USERS]))
-    patterns = np.concatenate(parts)
-    rows = np.arange(len(patterns))
-    links = _dependent(patterns, users * min(2, beams - 1)) if beams > 1 and len(rows) > 1 else []
+        zeros += np.count_nonzero(chunk == 0) / (beams * users)
+    plain, logarithms = map(np.concatenate, zip(*parts, strict=True))
+    rows, dimensions = np.arange(len(plain)), users * min(2, beams - 1)
+    links: list[_Links] = []
+    if beams > 1 and len(rows) > 1:
+        if _typical(plain) < _STILL:
+            return np.zeros_like(rows)
+        links = _dependent(plain, dimensions, links)
+        if zeros < _MOST_ZEROS * len(rows):
+            links = _dependent(logarithms, dimensions, links)
     if known is not None:
         _, first, which = np.unique(known, return_index=True, return_inverse=True)
         links.append(_Links(rows, first[which], np.zeros(len(rows))))
     return _components(len(rows), links)
 
 
-def _patterns(channels: Channels) -> Patterns:
-    """[S, at most _WIDTH] rows of about unit norm."""
-    samples, _, users = channels.shape
-    size = np.abs(channels)
+def _patterns(channels: Channels) -> tuple[Patterns, Patterns]:
+    """Rows of magnitudes, of about unit norm, and rows of their logarithms."""
+    size, users = np.abs(channels), channels.shape[2]
     with np.errstate(all="ignore"):  # Blocked users and faulty values are reported elsewhere.
-        size = size / np.sqrt(users * np.einsum("snk,snk->sk", size, size))[:, None]
-    rows = np.where(np.isfinite(size), size, 0).reshape(samples, -1).astype(np.float32)
+        size = size / np.sqrt(np.einsum("snk,snk->sk", size, size))[:, None]
+    size = np.where(np.isfinite(size), size, 0).astype(np.float32)
+    logarithms = np.log(size + _FAINTEST)
+    return _rows(size / users**0.5), _rows(logarithms - logarithms.mean(axis=1, keepdims=True))
+
+
+def _rows(values: Patterns) -> Patterns:
+    """[S, at most _WIDTH] from [S, N, K]."""
+    rows = values.reshape(len(values), -1)
     if rows.shape[1] <= _WIDTH:
         return rows
     directions = np.random.default_rng(0).standard_normal((rows.shape[1], _WIDTH), np.float32)
     return rows @ directions / _WIDTH**0.5
 
 
-def _dependent(patterns: Patterns, dimensions: int) -> list[_Links]:
+def _typical(patterns: Patterns) -> float:
+    """How far apart drops are. Not the median, since most pairs may lie within one long drop."""
+    pairs = np.random.default_rng(0).integers(len(patterns), size=(2, 2000))
+    return float(np.quantile(_measured(patterns, *pairs).distance, 0.9))
+
+
+def _dependent(patterns: Patterns, dimensions: int, so_far: list[_Links]) -> list[_Links]:
+    """The links so far, and those that these patterns add."""
     samples, rng = len(patterns), np.random.default_rng(0)
     rows = np.arange(samples)
-    # Not the median, since most pairs may lie within one long drop.
-    typical = np.quantile(_measured(patterns, *rng.integers(samples, size=(2, 2000))).distance, 0.9)
-    if typical < _STILL:
-        return [_Links(rows[1:], rows[:-1], np.zeros(samples - 1))]
-    patterns = (patterns - patterns.mean(axis=0)) / np.float32(typical)
+    patterns = (patterns - patterns.mean(axis=0)) / _typical(patterns)
     in_turn = _measured(patterns, rows[1:], rows[:-1])
     found = [_neighbours(patterns, rng) for _ in range(_SORTS)]
     nearest = np.min([links.distance for links in found], axis=0)
     anywhere = _joined([in_turn, *found])
     links = [
+        *so_far,
         in_turn.where(in_turn.distance <= _reach(in_turn.distance, 1, dimensions)),
         anywhere.where(anywhere.distance <= _reach(nearest, samples, dimensions)),
     ]
