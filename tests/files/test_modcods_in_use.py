@@ -42,6 +42,15 @@ def test_the_pipeline_doubts_the_roll_off_of_an_older_params_file(tmp_path, caps
     assert "'Eb/N0' as Eb/N0 in dB, converted" in said
 
 
+def test_the_pipeline_says_how_it_read_the_schedulers_table(tmp_path, capsys):
+    folder = small_workspace(tmp_path, {"schedule.modcods": "inputs/m.csv"})
+    (folder / "inputs" / "m.csv").write_text("name,bit/s/Hz,Eb/N0\nA,2,4")
+    check(Workspace.open(folder))
+    said = capsys.readouterr().err
+    assert "'Eb/N0' as Eb/N0 in dB, converted" in said
+    assert "'bit/s/Hz' was read as bits a symbol" in said
+
+
 @pytest.mark.parametrize(("trained", "used"), [(0.05, 0.20), (0.35, 0.35)])
 def test_a_registered_models_usual_roll_off_follows_the_calls_modcods(trained, used):
     params = {spec.name: spec.default for spec in signature({"roll_off": trained}, 250).params}

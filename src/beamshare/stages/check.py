@@ -56,7 +56,7 @@ def check(workspace: Workspace) -> None:
 def _tell_modcods(workspace: Workspace) -> None:
     """Say how the user's tables were read, and doubt a roll-off that the standard lacks."""
     settings, roll_off = workspace.settings, workspace.settings.link.roll_off
-    for section in ("link", "real_link"):
+    for section in ("link", "real_link", "schedule"):
         setting, name = f"{section}.modcods", getattr(settings, section).modcods
         if table := named_modcod_table(workspace.root, setting, name, roll_off):
             tell(f"{name}: {table.description}", warnings=table.warnings)
