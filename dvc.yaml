@@ -217,7 +217,7 @@ stages:
            src/beamshare/compute, src/beamshare/link, src/beamshare/scheduling, src/beamshare/files,
            src/beamshare/evaluation, src/beamshare/workspace, src/beamshare/studies/many_users,
            src/beamshare/channel, src/beamshare/planning, src/beamshare/result.py,
-           src/beamshare/stages/schedule.py]
+           src/beamshare/pages.py, src/beamshare/stages/schedule.py]
     params: [data.seed, scenario, link, schedule]
     outs: [reports/schedule: *kept]
 
@@ -227,7 +227,7 @@ stages:
            reports/real_link, reports/real_link.json, reports/real_link_timing.json,
            reports/schedule, pipeline/report.py,
            src/beamshare/evaluation, src/beamshare/report, src/beamshare/studies,
-           src/beamshare/stages/report.py]
+           src/beamshare/pages.py, src/beamshare/stages/report.py]
     outs: [reports/index.html: *kept, reports/figures: *kept]
     metrics: [reports/headline.json: *kept]
 

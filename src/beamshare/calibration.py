@@ -12,7 +12,7 @@ from beamshare.allocation import allocate
 from beamshare.arrays import Indices, Mask
 from beamshare.channel.drops import find_drops
 from beamshare.errors import InputError, InputWarning, SampleError
-from beamshare.link.arguments import as_channels, check_demand, check_number
+from beamshare.link.arguments import as_channels, check_actual_shape, check_demand, check_number
 from beamshare.link.confidence import Misses, number_drops
 from beamshare.link.diagnosis import conjugate_warning, level_warning
 from beamshare.result import replay
@@ -106,11 +106,7 @@ def calibrated(
     if "margin_db" in keywords:
         raise InputError("margin_db is what calibrate finds, so it cannot be given")
     known, actual = as_channels(estimates), as_channels(actual_channels)
-    if known.shape != actual.shape:
-        raise InputError(
-            f"actual_channels must have the shape of the estimates, {list(known.shape)}, "
-            f"not {list(actual.shape)}"
-        )
+    check_actual_shape(actual, known.shape)
     known, actual = (array.reshape(-1, *array.shape[-2:]) for array in (known, actual))
     samples, _, users = known.shape
     demand = np.broadcast_to(check_demand(demand_mbps, samples, users), (samples, users))

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from beamshare.arrays import Array, Channels, Mask
 from beamshare.errors import InputError, SampleError
-from beamshare.link.arguments import as_channels
+from beamshare.link.arguments import as_channels, check_actual_shape
 from beamshare.link.budget import Link
 from beamshare.link.diagnosis import value_fault
 from beamshare.link.feeds import feed_power_w, feed_shares
@@ -130,7 +130,7 @@ def replay(result: "Allocation | Schedule", actual_channels: ArrayLike) -> Outco
         return _replay_schedule(cast("Schedule", result), actual_channels)
     result = cast(Allocation, result)
     plan, actual = plan_of(result), as_channels(actual_channels)
-    _check_shape(actual, result.weights.shape)
+    check_actual_shape(actual, result.weights.shape)
     shape, demand_mbps = result.power_w.shape, plan.demand_mbps
     rate = _delivered_mbps(
         plan.link,
@@ -148,7 +148,7 @@ def _replay_schedule(plan: "Schedule", actual_channels: ArrayLike) -> Outcome:
     from beamshare.scheduling.weights import slot_weights
 
     actual = as_terminals("actual_channels", actual_channels)
-    _check_shape(actual, plan._period.channels.shape)
+    check_actual_shape(actual, plan._period.channels.shape)
     had, size = np.zeros(actual.shape[1]), max(1, _REPLAYED_ENTRIES // len(actual) ** 2)
     for start in range(0, plan.slots, size):
         slots = slice(start, stop := min(start + size, plan.slots))
@@ -161,14 +161,6 @@ def _replay_schedule(plan: "Schedule", actual_channels: ArrayLike) -> Outcome:
         np.add.at(had, users, rate)  # An empty place adds nothing.
     satisfied = is_satisfied(had / plan.slots, plan.demand_mbps)
     return Outcome(had / plan.slots, satisfied, plan.satisfied & ~satisfied)
-
-
-def _check_shape(actual: Channels, shape: tuple[int, ...]) -> None:
-    if actual.shape != shape:
-        raise InputError(
-            f"actual_channels must have the shape of the estimates, {list(shape)}, "
-            f"not {list(actual.shape)}"
-        )
 
 
 def _delivered_mbps(

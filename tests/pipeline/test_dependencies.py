@@ -15,7 +15,7 @@ STAGES = {
 }
 TRAINING = {name for name in STAGES if name.startswith(("sweep", "train", "weather"))}
 ORDER = [
-    *("__init__.py", "old_names.py", "errors.py", "arrays.py", "extras.py"),
+    *("__init__.py", "old_names.py", "errors.py", "arrays.py", "extras.py", "pages.py"),
     *("compute", "channel", "link", "solvers", "scheduling", "result.py", "allocation.py"),
     *("calibration.py", "estimation", "files", "planning", "learning", "evaluation", "report"),
     *("workspace", "tracking", "training", "studies", "stages", "cli", "__main__.py"),

@@ -11,6 +11,7 @@ from beamshare.errors import InputError, InputWarning
 from beamshare.estimation.columns import checked, chunks, features, grouped, normalise, shortfall
 from beamshare.estimation.estimator import Estimator
 from beamshare.estimation.experience import Experience, fingerprints
+from beamshare.link.arguments import check_actual_shape
 from beamshare.link.diagnosis import conjugate_warning, level_warning
 
 MAX_BEAMS = 256
@@ -39,11 +40,7 @@ def fit_estimator(estimates: ArrayLike, actual_channels: ArrayLike) -> Estimator
         InputWarning: if it does not help on held-out pairs. The estimator then changes nothing.
     """
     known, actual = checked("estimates", estimates), checked("actual_channels", actual_channels)
-    if known.shape != actual.shape:
-        raise InputError(
-            f"actual_channels must have the shape of the estimates, {list(known.shape)}, "
-            f"not {list(actual.shape)}"
-        )
+    check_actual_shape(actual, known.shape)
     known, actual = (array.reshape(-1, *known.shape[-2:]) for array in (known, actual))
     if known.shape[1] > MAX_BEAMS:
         raise InputError(

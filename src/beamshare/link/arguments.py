@@ -70,7 +70,13 @@ def as_numbers(name: str, values: Any, kinds: str) -> NDArray[Any]:
     return values
 
 
-_numeric = as_numbers
+def check_actual_shape(actual: Channels, shape: tuple[int, ...]) -> None:
+    """Refuse actual channels that do not pair up with estimates of this shape."""
+    if actual.shape != shape:
+        raise InputError(
+            f"actual_channels must have the shape of the estimates, {list(shape)}, "
+            f"not {list(actual.shape)}"
+        )
 
 
 def as_floats(name: str, values: ArrayLike) -> Array:

@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from beamshare import __version__
 from beamshare.arrays import Indices
 from beamshare.files.atomic import write_text
 from beamshare.files.cells import printable
+from beamshare.pages import page_templates
 from beamshare.planning import coast, curves, wording
 from beamshare.planning.day import Day
 from beamshare.planning.map import WIDTH, Map, dots
@@ -41,13 +41,7 @@ def write_page(path: Path, day: Day, read_as: dict[str, str] | None = None) -> N
         }
         for period in shown
     ]
-    pages = Environment(
-        loader=PackageLoader("beamshare.planning"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    pages = page_templates("beamshare.planning")
     pages.filters |= {
         name: getattr(wording, name) for name in ("percent", "mbps", "count", "label")
     }

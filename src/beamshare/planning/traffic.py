@@ -19,7 +19,7 @@ from beamshare.files.limits import MAX_TERMINALS
 from beamshare.files.terminals import Terminals
 from beamshare.link.arguments import MAX_USERS
 from beamshare.planning.assumptions import assumed, doubts, pattern_advice, setting, sight_advice
-from beamshare.scheduling import limits
+from beamshare.scheduling.limits import most_users
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,7 +149,7 @@ def _grouped(period: Indices) -> list[Indices]:
 
 
 def _check_crowd(source: str, beams: int, users: int) -> None:
-    if users > (most := min(limits.MAX_TERMINALS, limits.MAX_ENTRIES // beams)):
+    if users > (most := most_users(beams)):
         raise InputError(
             f"{source}: a period has {users:,} users, and with {beams} beams the limit is "
             f"{most:,}; merge neighbours by adding their demands, or plan a region at a time"

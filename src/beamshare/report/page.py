@@ -4,11 +4,12 @@ import base64
 import re
 from collections.abc import Mapping, Sequence
 
-from jinja2 import Environment, FileSystemLoader, PackageLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader
 from markupsafe import Markup, escape
 
 from beamshare import __version__
 from beamshare.evaluation.tables import distinct, select
+from beamshare.pages import page_templates
 from beamshare.report import wording
 from beamshare.report.section import Exhibit, Section, distinct_warnings
 
@@ -41,13 +42,7 @@ def render_page(
 
 
 def _environment() -> Environment:
-    environment = Environment(
-        loader=PackageLoader("beamshare.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = page_templates("beamshare.report")
     environment.filters |= {
         "fixed": wording.fixed,
         "general": wording.general,

@@ -34,13 +34,18 @@ def as_terminals(name: str, channels: ArrayLike) -> Channels:
             f"channels have {beams:,} beams, and the limit is {MAX_USERS}; "
             "rows are beams and columns are users, so they may be transposed"
         )
-    if users > (most := min(MAX_TERMINALS, MAX_ENTRIES // beams)):
+    if users > (most := most_users(beams)):
         raise InputError(f"channels have {users:,} users; with {beams} beams the limit is {most:,}")
     with np.errstate(over="ignore"):
         array = np.array(array, np.complex128, order="C")
     if fault := value_fault(array):
         raise InputError(f"in {name}, {fault}")
     return array
+
+
+def most_users(beams: int) -> int:
+    """The most users in one period."""
+    return min(MAX_TERMINALS, MAX_ENTRIES // beams)
 
 
 def most_slots(beams: int) -> int:

@@ -8,7 +8,7 @@ from beamshare.evaluation.result_files import write_studies
 from beamshare.files.atomic import atomic_folder
 from beamshare.link.arguments import MAX_USERS
 from beamshare.scheduling.call import schedule
-from beamshare.scheduling.limits import MAX_ENTRIES, MAX_TERMINALS, check_whole, most_slots
+from beamshare.scheduling.limits import check_whole, most_slots, most_users
 from beamshare.studies.many_users.comparison import compare
 from beamshare.studies.many_users.crowds import drawn_crowds
 from beamshare.studies.many_users.terminals import busiest_crowd, own_traffic, plan_terminals
@@ -28,7 +28,7 @@ def check_study(workspace: Workspace, beams: int) -> None:
     elif _left_out(workspace, beams):
         return
     else:
-        most = min(MAX_TERMINALS, MAX_ENTRIES // beams) // beams
+        most = most_users(beams) // beams
         check_whole("setting schedule.users_per_beam", wanted.users_per_beam, 1, most)
     check_whole("setting schedule.slots", wanted.slots or 1, 1, most_slots(beams))
     _link(workspace, beams)
