@@ -93,8 +93,9 @@ def test_optional_columns_are_read_and_named(read):
         (PLAIN + "48,411,1", "line 4: column 2 .*not a longitude in degrees, .* 360$"),
         (PLAIN + "48°75',11,1", "line 4: .*run to 60"),
         (PLAIN + "-48 S,11,1", "line 4: .*both a minus and a side"),
-        (PLAIN + ",11,1", "line 4: column 1 has no value"),
-        (PLAIN + "nan,11,1", "line 4: column 1 holds 'nan'"),
+        (PLAIN + "48,11,", "line 4: column 3 has no value"),
+        (PLAIN + "inf,11,1", "line 4: column 1 holds 'inf'"),
+        ("lat,lon,demand\n,,1", "no row has both"),
         (PLAIN + "48,11,-1", "line 4: .*not negative"),
         (PLAIN + "48,11,tbd", "line 4: column 3 holds 'tbd'"),
         ("lat,lon,demand\n0.84,0.20,1\n-0.58,-1.23,1", "line 2: .*may be in radians"),
@@ -159,6 +160,38 @@ def test_bad_columns_are_refused(read, columns, cause):
 def test_rows_that_were_hardly_meant_are_doubted(read, text, doubt):
     (warning,) = read(text).warnings
     assert re.search(doubt, warning)
+
+
+@pytest.mark.parametrize("gap", [",", "NA,NA", "n/a,-", "#N/A,#N/A", ",11", "nan,null", "?,TBD"])
+def test_rows_with_no_position_stay_and_are_counted(read, gap):
+    found = read(
+        f"name,lat,lon,demand,beam,dish,priority\nA,{gap},40,,,\nB,48,11,5,x,1.2,2\nC,{gap},,,,3"
+    )
+    assert (found.names, found.beam) == (("A", "B", "C"), ("", "x", ""))
+    assert_allclose([found.lat_deg, found.lon_deg], [[np.nan, 48, np.nan], [np.nan, 11, np.nan]])
+    assert_allclose([found.demand_mbps, found.priority], [[40, 5, 0], [1, 2, 3]])
+    (warning,) = found.warnings
+    assert "line 2: 2 of 3 rows have no position" in warning
+    assert found.description.endswith("48.0°N to 48.0°N, 11.0°E to 11.0°E")
+
+
+def test_one_demand_for_all(read, tmp_path):
+    expected = np.c_[PLACES[:, :2], [10, 10]]
+    bare = "48.125,11.5\n-33.5,-70.75"
+    assert_places(read(bare, columns="lat,lon", demand_mbps=10), expected)
+    assert_places(read(PLAIN, columns="demand=", demand_mbps=10), expected)
+    assert_places(read(f"lat,lon\n{bare}", demand_mbps=10), expected)
+    assert lists_terminals(tmp_path / "t.csv")
+    with pytest.raises(InputError, match=r"'demand' holds demands.*--columns demand=$"):
+        read(PLAIN, demand_mbps=10)
+    with pytest.raises(InputError, match="not negative"):
+        read(PLAIN, demand_mbps=-1)
+
+
+@pytest.mark.parametrize("title", ["# lat 48, lon 11", "Users by lat and lon"])
+def test_channels_under_a_title_about_positions_are_no_list(tmp_path, title):
+    (tmp_path / "h.csv").write_text(f"{title}\n1.5,2,3\n4,5.5,6\n")
+    assert not lists_terminals(tmp_path / "h.csv")
 
 
 def test_the_extent_takes_the_short_way_round(read):

@@ -28,6 +28,7 @@ _EITHER_WAY = re.compile(
 )
 _MARKED_DIGITS = re.compile(r"[.,][\d.,]*")
 _UNIT_FIRST = re.compile(r"(?<=[-+])[ij](?!nf)(.+)")
+_MISSING = re.compile(r"|[-–—?.]+|#?n[/.]?[ad]\.?|nan|null|none|tb[acd]|unknown|\\N", re.IGNORECASE)
 _OTHER_MARK = {".": ",", ",": "."}
 _TO_PYTHON = {
     mark: str.maketrans(
@@ -42,6 +43,11 @@ _TO_PYTHON = {
 def is_number(cell: str) -> bool:
     """Say whether a cell is a real or complex number, perhaps with a unit of data rate."""
     return cell.isdecimal() or _NUMBER.fullmatch(cell) is not None
+
+
+def is_missing(cell: str) -> bool:
+    """Say whether a cell is empty, or says that its value is not known."""
+    return _MISSING.fullmatch(cell) is not None
 
 
 def counts_up(cells: list[str]) -> bool:

@@ -1,11 +1,12 @@
 """Find the table in a sheet: its titles, its headings, and its columns of labels and numbers."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
-from beamshare.arrays import Array
+from beamshare.arrays import Array, Mask
 from beamshare.errors import InputError
 from beamshare.files.cells import listed, quoted
 from beamshare.files.tables.heading import first_data_row, is_comment, read_heading
@@ -33,6 +34,10 @@ class Table:
     def column(self, index: int) -> list[str]:
         """Return a column's cells."""
         return [row.cells[index] for row in self.rows]
+
+    def only(self, rows: Mask) -> "Table":
+        """Return the table with some of its rows."""
+        return replace(self, rows=list(compress(self.rows, rows)))
 
     def title(self, index: int) -> str:
         """Name a column for a message, by its heading if it has one."""

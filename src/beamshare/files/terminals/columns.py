@@ -55,25 +55,27 @@ class Columns:
     in_order: tuple[str, ...] = ()
     by_heading: tuple[tuple[str, str], ...] = ()
     """Pairs of a word and a heading, which is empty for no column."""
+    needed: tuple[str, ...] = _NEEDED
 
 
-def parse_columns(columns: str | Sequence[str] | None) -> Columns:
+def parse_columns(columns: str | Sequence[str] | None, needs_demand: bool) -> Columns:
     """Check "beam,lat,lon,demand" or "demand=Peak,beam=". A word may carry a unit: lat_rad."""
+    needed = _NEEDED if needs_demand else ("lat", "lon")
     entries = columns.split(",") if isinstance(columns, str) else columns or ()
     pairs = [[part.strip() for part in str(entry).split("=", 1)] for entry in entries]
     roles = [_role_of(word) for word, *_ in pairs if word not in _SKIPPED]
     if twice := [role for role in ROLES if roles.count(role) > 1]:
         raise InputError(f"--columns names the {ROLES[twice[0]]} twice")
     if all(len(pair) == 2 and pair[0] not in _SKIPPED for pair in pairs):
-        return Columns(by_heading=tuple((word, heading) for word, heading in pairs))
+        return Columns((), tuple((word, heading) for word, heading in pairs), needed)
     if any(len(pair) == 2 for pair in pairs):
         raise InputError(
             "--columns takes a word for every column, as in name,lat,lon,demand, or else "
             "headings, as in demand=Peak, but not both"
         )
-    if missing := [role for role in _NEEDED if role not in roles]:
+    if missing := [role for role in needed if role not in roles]:
         raise InputError(f"--columns must name lat, lon and demand, but lacks {listed(missing)}")
-    return Columns(in_order=tuple(word for (word,) in pairs))
+    return Columns(tuple(word for (word,) in pairs), (), needed)
 
 
 def find_columns(table: Table, given: Columns) -> tuple[Table, dict[str, int]]:
@@ -84,8 +86,13 @@ def find_columns(table: Table, given: Columns) -> tuple[Table, dict[str, int]]:
         if role not in found:
             free = [at for at in range(len(table.headings)) if at not in found.values()]
             found[role] = _by_heading(table, role, free)
-    if missing := [role for role in _NEEDED if found[role] is None]:
+    if missing := [role for role in given.needed if found[role] is None]:
         raise table.sheet.error(_why_missing(table, missing[0]))
+    if "demand" not in given.needed and (at := found.get("demand")) is not None:
+        raise table.sheet.error(
+            f"{table.title(at)} holds demands, and --demand gives another; leave out --demand, or "
+            f"drop the column with {'skip in --columns' if given.in_order else '--columns demand='}"
+        )
     headings = list(table.headings)
     for word, index in chosen:
         if index is not None and len(words_of(word).split()) > 1:
@@ -170,4 +177,6 @@ def _why_missing(table: Table, role: str) -> str:
     return (
         f"none of {listed([quoted(text) for text in headings])} is headed as the {ROLES[role]}; "
         f"head one '{role}', or name it with --columns {role}=HEADING"
+        + ", or give every terminal the same with --demand"
+        * (role == "demand")
     )

@@ -8,6 +8,7 @@ import numpy as np
 from beamshare.arrays import Array, Mask
 from beamshare.files.cells import quoted
 from beamshare.files.tables.labels import coordinate_of, words_of
+from beamshare.files.tables.numerals import is_missing
 from beamshare.files.tables.table import Table
 
 _SIDES = {"latitude": ("north", "south"), "longitude": ("east", "west")}
@@ -30,6 +31,11 @@ _HEMISPHERE = re.compile(rf"hemi.*|(?:{_SIDE})(?: | or )?(?:{_SIDE})")
 _NEAR_DEG = 30
 """A lone bad latitude that is so near no other coordinate is a slip, and no longitude."""
 _LENGTH = re.compile(r"[(\[_ ](k?m|met(?:er|re)s)[)\]]?$")
+
+
+def has_position(table: Table, lat: int, lon: int) -> Mask:
+    """Say which rows give both coordinates."""
+    return np.array([not (is_missing(c[lat]) or is_missing(c[lon])) for _, c in table.rows])
 
 
 def read_coordinates(table: Table, lat: int, lon: int) -> tuple[Array, Array, list[str]]:
@@ -64,6 +70,7 @@ def read_coordinates(table: Table, lat: int, lon: int) -> tuple[Array, Array, li
 
 def span_text(lat_deg: Array, lon_deg: Array) -> str:
     """Say where the terminals lie, which shows swapped columns that no range check can."""
+    lat_deg, lon_deg = lat_deg[~np.isnan(lat_deg)], lon_deg[~np.isnan(lon_deg)]
     eastwards = lon_deg % 360 if np.ptp(lon_deg % 360) < np.ptp(lon_deg) - 1 else lon_deg
     ends = {
         "NS": lat_deg[[lat_deg.argmin(), lat_deg.argmax()]],

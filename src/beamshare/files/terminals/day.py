@@ -1,5 +1,6 @@
 """Read a list of terminals from one file, or from a file for each period of a day."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -28,6 +29,7 @@ def read_terminals(
     variable: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    demand_mbps: float | None = None,
 ) -> Terminals:
     """Read a CSV, .xlsx, .mat or .npy file, or a folder, a pattern or a list of them.
 
@@ -36,17 +38,21 @@ def read_terminals(
             "demand=Peak". Without it, the headings say what each column holds.
         sheet, decimal, encoding: as in `read_demands`.
         variable: the matrix, if a file of arrays has several.
+        demand_mbps: every terminal's demand, for a list that has no column of demands.
     """
-    given = parse_columns(columns)
+    if demand_mbps is not None and not 0 <= demand_mbps < math.inf:
+        raise InputError(f"--demand must be finite and not negative, not {demand_mbps}")
+    given = parse_columns(columns, needs_demand=demand_mbps is None)
     parts, rows = [], 0
     for path in terminal_files(paths):
         table = open_table(path, len(given.in_order), sheet, variable, encoding)
         if (rows := rows + len(table.rows)) > MAX_TERMINALS:
             raise InputError(f"{path}: the list is past the limit of {MAX_TERMINALS:,} rows")
-        parts.append(read_table(table, given, decimal))
+        parts.append(read_table(table, given, decimal, demand_mbps))
     day = parts[0] if len(parts) == 1 else _joined(parts)
     span = span_text(day.lat_deg, day.lon_deg)
-    return replace(day, description=f"{day.description}; they lie from {span}")
+    each = "" if demand_mbps is None else f"; each asks for {demand_mbps:g} Mbps"
+    return replace(day, description=f"{day.description}{each}; they lie from {span}")
 
 
 def _joined(parts: list[Terminals]) -> Terminals:

@@ -3,21 +3,22 @@
 import math
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from beamshare.arrays import Array, Indices
+from beamshare.arrays import Array, Indices, Mask
 from beamshare.files.cells import listed, quoted
 from beamshare.files.demands import read_rates
 from beamshare.files.tables.demand_layout import Layout
-from beamshare.files.tables.numerals import is_number
+from beamshare.files.tables.numerals import is_missing, is_number
 from beamshare.files.tables.table import Table
 from beamshare.files.tables.units import is_unit, volume_in
 from beamshare.files.terminals.columns import ROLES, Columns, find_columns
-from beamshare.files.terminals.coordinates import other_parts, read_coordinates
+from beamshare.files.terminals.coordinates import has_position, other_parts, read_coordinates
 
 _METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, '"': 0.0254, "ft": 0.3048}
 _METRES |= {"inch": 0.0254, "inches": 0.0254, "feet": 0.3048}
@@ -31,7 +32,8 @@ class Terminals:
     """A row for each terminal and period, in the order of the files. None stands for no column.
 
     Attributes:
-        lon_deg: east, from -180 to 180.
+        lon_deg: east, from -180 to 180. A row with no position has NaN here and in `lat_deg`.
+            What else it leaves out is a demand of 0, a priority of 1, a NaN dish or an empty beam.
         names, beam: labels as the user wrote them.
         priority: a weight: a terminal with 2 counts as much as two with 1.
         period: an index into `periods`, which are labels in the day's order.
@@ -53,32 +55,62 @@ class Terminals:
     warnings: tuple[str, ...] = ()
 
 
-def read_table(table: Table, given: Columns, decimal: str | None) -> Terminals:
-    """Read every column that has a role, and ignore the others."""
+def read_table(
+    table: Table, given: Columns, decimal: str | None, each_mbps: float | None
+) -> Terminals:
+    """Read every column that has a role. `each_mbps` stands in for a column of demands."""
     table, columns = find_columns(table, given)
-    lat_deg, lon_deg, doubts = read_coordinates(table, columns["lat"], columns["lon"])
-    decimal = decimal or _mark_of(table, columns["lat"], columns["lon"])
-    units = [at for at in table.label_columns if _holds_units(table, at)]
-    demand_mbps, rate_units, unit_doubts = read_rates(
-        replace(table, label_columns=units), Layout([columns["demand"]], True, None), decimal
-    )
+    lat, lon = columns["lat"], columns["lon"]
+    if not (placed := has_position(table, lat, lon)).any():
+        raise table.sheet.error("no row has both a latitude and a longitude")
+    lat_deg, lon_deg, doubts = read_coordinates(table.only(placed), lat, lon)
+    decimal = decimal or _mark_of(table.only(placed), lat, lon)
+    filled = {
+        role: placed | np.fromiter((not is_missing(cell) for cell in table.column(at)), bool)
+        for role, at in columns.items()
+    }
+
+    def numbers(role: str, read: Callable[..., Array], default: float) -> Array | None:
+        if role not in columns:
+            return None
+        return _spread(
+            read(table.only(filled[role]), columns[role], decimal), filled[role], default
+        )
+
+    demand_mbps, rate_units = np.full(len(placed), each_mbps, float), []
+    if "demand" in columns:
+        units = [at for at in table.label_columns if _holds_units(table, at)]
+        rates, rate_units, unit_doubts = read_rates(
+            replace(table.only(filled["demand"]), label_columns=units),
+            Layout([columns["demand"]], True, None),
+            decimal,
+        )
+        demand_mbps = _spread(rates[:, 0], filled["demand"], 0.0)
+        doubts += unit_doubts
     names = tuple(table.column(columns["name"])) if "name" in columns else ()
-    periods, period = _periods(_labels(table, columns, "period"))
+    periods, period = _periods(_labels(table, columns, "period", np.ones_like(placed)))
     terminals = Terminals(
-        lat_deg,
-        lon_deg,
-        demand_mbps[:, 0],
+        _spread(lat_deg, placed, math.nan),
+        _spread(lon_deg, placed, math.nan),
+        demand_mbps,
         names if any(names) else None,
-        _priorities(table, columns["priority"], decimal) if "priority" in columns else None,
-        _labels(table, columns, "beam"),
-        _diameters_m(table, columns["dish"], decimal) if "dish" in columns else None,
+        numbers("priority", _priorities, 1.0),
+        _labels(table, columns, "beam", placed),
+        numbers("dish", _diameters_m, math.nan),
         period,
         periods,
         (table.sheet.path,),
         _describe(table, columns, rate_units),
     )
-    doubts += unit_doubts + table.sheet.encoding_warnings(names)
+    doubts += table.sheet.encoding_warnings(names)
     return replace(terminals, warnings=(*doubts, *_doubts(table, terminals)))
+
+
+def _spread(values: Array, rows: Mask, default: float) -> Array:
+    """Put values in their rows, and a default in the others."""
+    spread = np.full(len(rows), default)
+    spread[rows] = values
+    return spread
 
 
 def _mark_of(table: Table, *columns: int) -> str | None:
@@ -93,16 +125,18 @@ def _holds_units(table: Table, index: int) -> bool:
     return is_unit(cell) or bool(volume_in(cell) and "unit" in table.headings[index].lower())
 
 
-def _labels(table: Table, columns: dict[str, int], role: str) -> tuple[str, ...] | None:
+def _labels(
+    table: Table, columns: dict[str, int], role: str, needed: Mask
+) -> tuple[str, ...] | None:
     if role not in columns:
         return None
     cells = table.column(columns[role])
     plain = {cell: re.sub(r"^(\d+)[.,]0+$", r"\1", str(cell)) for cell in set(cells)}  # 1.0 is 1.
     labels = tuple(map(plain.__getitem__, cells))
-    if "" in labels:
+    if (lacking := needed & [not label for label in labels]).any():
         raise table.sheet.error(
             f"this terminal has no {role}; give it one, or ignore them all with --columns {role}=",
-            table.rows[labels.index("")].line,
+            table.rows[int(lacking.argmax())].line,
         )
     return labels
 
@@ -165,6 +199,9 @@ def _describe(table: Table, columns: dict[str, int], rate_units: list[str]) -> s
 def _doubts(table: Table, terminals: Terminals) -> list[str]:
     """Notice rows that can be planned, but were hardly meant."""
     doubts, count = [], len(table.rows)
+    if (unplaced := np.isnan(terminals.lat_deg)).any():
+        cause = f"{unplaced.sum():,} of {count:,} rows have no position, and are left unplaced"
+        doubts.append((int(unplaced.argmax()), f"{cause}; this is the first"))
     if (nowhere := (terminals.lat_deg == 0) & (terminals.lon_deg == 0)).any():
         doubts.append((int(nowhere.argmax()), "0°N 0°E often stands for an unknown position"))
     if 1 < count < 2 * len(terminals.periods):

@@ -13,6 +13,7 @@ from beamshare.files.arrays.variables import VariableFile, is_array_file, open_v
 from beamshare.files.cells import listed, quoted
 from beamshare.files.folders import ARRAY_SUFFIXES, TEXT_SUFFIXES, find_files
 from beamshare.files.reading import first_bytes
+from beamshare.files.tables.channel_matrix import read_matrix
 from beamshare.files.tables.heading import first_data_row, is_comment, row_below
 from beamshare.files.tables.labels import names_positions
 from beamshare.files.tables.numerals import counts_up, is_number
@@ -32,16 +33,24 @@ def terminal_files(paths: Paths) -> list[Path]:
 def lists_terminals(paths: Paths) -> bool:
     """Say whether the first file is a workbook, or names latitudes and longitudes near its top.
 
-    A plain matrix does neither, so only the user can say that it lists terminals.
+    A plain matrix does neither, so only the user can say that it lists terminals. Whatever can be
+    read as channels is no list, though its title may speak of positions.
     """
     path = terminal_files(paths)[0]
     if is_workbook(path):
         return True
     if is_array_file(path):
         with open_variables(path) as file:
-            return bool(_named_vectors(file)) and not _matrices(file)
+            channels = any(array.is_matrix or array.is_complex for array in file.variables.values())
+            return bool(_named_vectors(file)) and not channels
     top = first_bytes(path, 2**14).replace(b"\0", b"").decode("latin-1")
-    return any(names_positions(re.split(r"[\s,;|]", line)) for line in top.splitlines())
+    if not any(names_positions(re.split(r"[\s,;|]", line)) for line in top.splitlines()):
+        return False
+    try:
+        read_matrix(path, ".", None, stacked=True, any_unit=True)
+    except InputError:
+        return True
+    return False
 
 
 def open_table(
