@@ -16,6 +16,7 @@ from beamshare.arrays import Array, Mask
 from beamshare.errors import InputError
 from beamshare.files.atomic import atomic_file
 from beamshare.files.cells import spreadsheet_safe
+from beamshare.files.matlab import write_mat
 from beamshare.link.budget import Link
 
 FORMAT_VERSION = 1
@@ -205,16 +206,15 @@ def _write_npz(path: Path, results: Output) -> None:
 
 
 def _write_mat(path: Path, results: Output) -> None:
-    from scipy.io import savemat
-
     content: dict[str, Any] = {
         name: np.moveaxis(array, 0, -1) for name, array in results.arrays().items()
     }
-    content |= {"format_version": FORMAT_VERSION, "units": results.units, **results.settings}
+    content |= {"format_version": FORMAT_VERSION, "units": results.units}
+    for name, value in results.settings.items():  # A feed's or a user's lies along its row.
+        content[name] = np.array(value)[:, None] if isinstance(value, tuple) else value
     if results.names:
-        content["names"] = np.array(results.names, object)[:, None]  # A cell array.
-    with path.open("wb") as file:
-        savemat(file, content, oned_as="column" if isinstance(results, Rows) else "row")
+        content["names"] = np.array(results.names, object)  # A cell array.
+    write_mat(path, content, "column" if isinstance(results, Rows) else "row")
 
 
 def _real_arrays(results: Output) -> dict[str, NDArray[Any]]:
