@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from beamshare.cli.link import link_from, link_settings
 from beamshare.cli.request import demands_for, open_restored
 from beamshare.cli.schedule_flags import SCENARIO_FLAGS
 from beamshare.errors import InputError
+from beamshare.files.atomic import write_outputs
 from beamshare.files.cells import printable
 from beamshare.files.patterns.reader import read_pattern
 from beamshare.files.results import check_output
@@ -56,16 +58,16 @@ def run_schedule(flags: Namespace) -> None:
         named = map(Path, filter(None, (flags.demand, flags.modcods, flags.estimator)))
         _check_outputs(flags, [*given.files, *named])
         day = _plan(flags, given)
-    if flags.out:
-        write_plan(flags.out, day)
-    if flags.report:
-        write_page(flags.report, day, given.read_as)
-    if flags.slots_out:
-        write_slots(flags.slots_out, day, flags.weights)
+    writers = {
+        flags.out: partial(write_plan, day=day),
+        flags.slots_out: partial(write_slots, day=day, weights=flags.weights),
+        flags.report: partial(write_page, day=day, read_as=given.read_as),
+    }
+    write_outputs({path: write for path, write in writers.items() if path})
     print_warnings(day.warnings)
     show_lines(given.read_as | day.assumed)
     _show(Summary(day))
-    written = [str(path) for path in (flags.out, flags.slots_out, flags.report) if path]
+    written = [str(path) for path in writers if path]
     hint = "--out plan.csv writes every result, and --report plan.html a page with the baselines"
     print(printable(f"Wrote {', '.join(written)}" if written else hint))
 

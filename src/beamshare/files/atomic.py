@@ -2,9 +2,41 @@
 
 import os
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+import signal
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+
+from beamshare.errors import InputError
+
+_STOPPING = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
+
+def write_outputs(writers: Mapping[Path, Callable[[Path], object]]) -> None:
+    """Replace all of a run's outputs, or leave all as they were and name the one that failed.
+
+    Each output's function writes it under a temporary name with the same suffix.
+    """
+    drafts = {}
+    with ExitStack() as folders, ExitStack() as undo:
+        try:
+            for path, write in writers.items():
+                draft = drafts[path] = folders.enter_context(_draft(path))
+                write(draft)
+                _flush(draft)
+            for path, draft in drafts.items():
+                undo.callback(_put_back, path, draft, _kept(path, draft))
+                draft.replace(path)
+        except OSError as error:
+            raise InputError(f"{path}: nothing was written: {error.strerror or error}") from None
+        undo.pop_all()
+
+
+def try_writing(path: Path) -> None:
+    """Raise the OSError that making a file beside `path` would. Permissions do not tell all."""
+    with _draft(path) as draft:
+        draft.touch()
 
 
 @contextmanager
@@ -42,13 +74,62 @@ def _draft(path: Path) -> Iterator[Path]:
     folder = path.with_name(f".{path.name}.partial")
     shutil.rmtree(folder, ignore_errors=True)
     own_folder = folder / str(os.getpid())
-    own_folder.mkdir(parents=True)
+    with _unwinding_on_signals():
+        try:
+            own_folder.mkdir(parents=True)
+            yield own_folder / path.name
+        except OSError as error:
+            if error.filename is None or str(error.filename).startswith(str(folder)):
+                error.filename = str(path)
+            raise
+        finally:
+            shutil.rmtree(own_folder, ignore_errors=True)
+            with suppress(OSError):  # Another writer may be in it.
+                folder.rmdir()
+
+
+@contextmanager
+def _unwinding_on_signals() -> Iterator[None]:
+    """Let a signal that would end the process at once end it after the block has cleaned up."""
+    came: list[int] = []
+
+    def unwind(number: int, frame: object) -> None:
+        came.append(number)
+        if len(came) == 1:  # `timeout` and batch systems send it twice.
+            raise SystemExit(128 + number)
+
+    in_main = threading.current_thread() is threading.main_thread()
+    fatal = [one for one in _STOPPING if in_main and signal.getsignal(one) == signal.SIG_DFL]
+    for number in fatal:
+        signal.signal(number, unwind)
     try:
-        yield own_folder / path.name
+        yield
     finally:
-        shutil.rmtree(own_folder, ignore_errors=True)
-        if folder.exists() and not any(folder.iterdir()):
-            folder.rmdir()
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)
+        if came:
+            signal.raise_signal(came[0])
+
+
+def _kept(path: Path, draft: Path) -> Path | None:
+    """Give what is at `path`, if anything, a second name beside its draft."""
+    if not os.path.lexists(path):
+        return None
+    earlier = draft.with_name(f"{draft.name}.old")
+    try:
+        os.link(path, earlier, follow_symlinks=False)
+    except (OSError, NotImplementedError):  # The file system has no links.
+        shutil.copy2(path, earlier, follow_symlinks=False)
+    return earlier
+
+
+def _put_back(path: Path, draft: Path, earlier: Path | None) -> None:
+    if draft.exists():  # It replaced nothing.
+        return
+    if earlier:
+        earlier.replace(path)
+    else:
+        path.unlink()
 
 
 def _flush(path: Path) -> None:

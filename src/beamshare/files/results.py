@@ -6,6 +6,7 @@ import math
 import os
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 
 from beamshare.arrays import Array, Mask
 from beamshare.errors import InputError
-from beamshare.files.atomic import atomic_file
+from beamshare.files.atomic import try_writing, write_outputs
 from beamshare.files.cells import spreadsheet_safe
 from beamshare.files.matlab import write_mat
 from beamshare.link.budget import Link
@@ -128,24 +129,31 @@ def check_output(
     """Refuse, before any work, an output that cannot be written or is one of the inputs."""
     if path.suffix.lower() not in (suffixes := suffixes or _WRITERS):
         raise InputError(f"{path}: the output's name must end in {', '.join(suffixes)}")
-    if not path.parent.is_dir():
-        raise InputError(f"{path}: the folder {path.parent} does not exist")
-    if path.exists():
-        if not path.is_file():
-            raise InputError(f"{path}: this is a folder or a device, not a file")
-        if any(file.exists() and path.samefile(file) for file in inputs):
-            raise InputError(f"{path}: this is an input, so it is not overwritten; change {flag}")
-    if not os.access(path.parent, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
-        raise InputError(f"{path}: no permission to write it")
+    try:
+        if not path.parent.is_dir():
+            raise InputError(f"{path}: the folder {path.parent} does not exist")
+        if path.exists():
+            if not path.is_file():
+                raise InputError(f"{path}: this is a folder or a device, not a file")
+            if any(file.exists() and path.samefile(file) for file in inputs):
+                raise InputError(
+                    f"{path}: this is an input, so it is not overwritten; change {flag}"
+                )
+            if not os.access(path, os.W_OK):
+                raise InputError(f"{path}: no permission to write it")
+        try_writing(path)
+    except OSError as error:
+        raise InputError(f"{path}: it cannot be written: {error.strerror}") from None
 
 
 def write_results(path: Path, results: Output) -> None:
     """Write the whole file, or leave what was there."""
-    try:
-        with atomic_file(path) as draft:
-            _WRITERS[path.suffix.lower()](draft, results)
-    except OSError as error:
-        raise InputError(f"{path}: nothing was written: {error.strerror or error}") from None
+    write_outputs({path: partial(write_draft, results=results)})
+
+
+def write_draft(path: Path, results: Output) -> None:
+    """Write in place, in the format of the name's suffix."""
+    _WRITERS[path.suffix.lower()](path, results)
 
 
 def _write_json(path: Path, results: Output) -> None:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from beamshare.errors import InputError
 from beamshare.files.limits import MAX_LOADED_BYTES, size_text
-from beamshare.files.results import Rows, write_results
+from beamshare.files.results import Rows, write_draft
 from beamshare.planning.day import Columns, Day
 from beamshare.planning.summary import out_of_reach
 from beamshare.scheduling.plan import Schedule
@@ -27,7 +27,7 @@ def write_plan(path: Path, day: Day) -> None:
     columns |= {"priority": traffic.priority, "demand_mbps": traffic.demand_mbps}
     names = ("rate_mbps", "satisfied", "longest_wait", "turns", "slots", *_REPLAYED * day.replayed)
     columns |= {name: day.column(name) for name in names} | {"out_of_reach": out_of_reach(day)}
-    write_results(path, Rows(columns, day.settings))
+    write_draft(path, Rows(columns, day.settings))
 
 
 def write_slots(path: Path, day: Day, weights: bool = False) -> None:
@@ -35,8 +35,8 @@ def write_slots(path: Path, day: Day, weights: bool = False) -> None:
     turns = sum(int(plan.turns.sum()) for plan in day.schedules)
     if weights and (size := 16 * turns * len(day.traffic.beam_names)) > MAX_LOADED_BYTES:
         raise InputError(
-            f"{path}: it was not written, as its weights take {size_text(size)}, past the limit "
-            f"of {size_text(MAX_LOADED_BYTES)}; leave out --weights, or take fewer slots or periods"
+            f"nothing was written, as the weights take {size_text(size)}, past the limit of "
+            f"{size_text(MAX_LOADED_BYTES)}; leave out --weights, or take fewer slots or periods"
         )
     parts = [
         _turns(plan, rows, weights)
@@ -46,7 +46,7 @@ def write_slots(path: Path, day: Day, weights: bool = False) -> None:
     rows, slot = columns.pop("row"), columns.pop("slot")
     who = _who(day, rows)
     columns = {"period": who.pop("period"), "slot": slot} | who | columns
-    write_results(path, Rows(columns, day.settings))
+    write_draft(path, Rows(columns, day.settings))
 
 
 def _turns(plan: Schedule, rows: NDArray[Any], weights: bool) -> Columns:

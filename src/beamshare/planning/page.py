@@ -7,7 +7,6 @@ import numpy as np
 
 from beamshare import __version__
 from beamshare.arrays import Indices
-from beamshare.files.atomic import write_text
 from beamshare.files.cells import printable
 from beamshare.pages import page_templates
 from beamshare.planning import coast, curves, wording
@@ -65,7 +64,7 @@ def write_page(path: Path, day: Day, read_as: dict[str, str] | None = None) -> N
         words=wording.WORDS,
         version=__version__,
     )
-    write_text(path, text)
+    path.write_text(text, encoding="utf-8")
 
 
 def _shown_periods(summary: Summary) -> list[int]:
