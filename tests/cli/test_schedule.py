@@ -175,3 +175,30 @@ def test_bad_input_leaves_one_line_and_no_file(plan, refusal, line, cause):
 def test_allocate_points_to_schedule(plan, refusal, line):
     np.save("many.npy", beamshare.terminal_channels(LAT, LON))
     assert "beamshare schedule" in refusal(f"{line} --demand 50")
+
+
+@pytest.mark.parametrize(
+    ("limits", "named"),
+    [
+        ("31,0,31", "amplifier 1 (0 W; counted from 0) leaves beam North dark"),
+        ("0,31,0", "amplifiers 0 and 2 (0 W; counted from 0) leave beams East and West dark"),
+        ("0", "beams East, North and West dark"),
+    ],
+)
+def test_dead_amplifiers_and_their_dark_beams_are_named(plan, limits, named):
+    write_list(Beam=np.where(LAT > 49, "North", np.where(LON > 10, "East", "West")))
+    flags = f"--max-feed-power-w {limits} --slots 200 --no-baselines --report plan.html"
+    done = plan(f"list.csv {flags}")
+    assert (done.status, done.err.count("dead")) == (0, 1)
+    assert named in done.err
+    assert named in Path("plan.html").read_text(encoding="utf-8")
+    assert f"dark: beam{named.partition('beam')[2].removesuffix(' dark')}" in done.out
+
+
+def test_a_list_that_asks_for_nothing_is_no_success(plan):
+    write_list(Demand=0 * DEMAND)
+    done, page = plan("list.csv --slots 20 --report plan.html"), Path("plan.html").read_text()
+    assert (done.status, "nothing is asked for" in done.err) == (0, True)
+    assert "Nothing is asked for" in done.out
+    assert "<b>Nothing</b> is asked for" in page
+    assert "100.0 %" not in done.out + page

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from beamshare.arrays import Array
+from beamshare.arrays import Array, Indices
 from beamshare.channel.aperture import aperture_size
 from beamshare.channel.geometry import MIN_ELEVATION_DEG, Satellite
 from beamshare.channel.grid import GainGrid
 from beamshare.channel.scenario import Scenario
 from beamshare.channel.terminals import Layout
 from beamshare.files.terminals import Terminals
-from beamshare.planning.wording import degrees, place, span
+from beamshare.planning.wording import degrees, label, numbered, place, span
 
 LATTICE = ("spacing_beamwidths", "centre_lat_deg", "centre_lon_deg")
 _SWAPPED = "; or latitude and longitude may be swapped"
@@ -95,12 +95,30 @@ def assumed(layout: Layout, terminals: Terminals) -> tuple[dict[str, str], dict[
     }, values
 
 
-def link_assumed(settings: dict[str, Any], beams: int) -> dict[str, str]:
+def dead_feeds(settings: dict[str, Any], beams: int) -> Indices:
+    """The amplifiers whose limit is 0 W. Amplifier n feeds beam n."""
+    return np.flatnonzero(np.broadcast_to(settings.get("max_feed_power_w", 1), beams) == 0)
+
+
+def dark_beams(settings: dict[str, Any], beam_names: tuple[str, ...]) -> Iterator[str]:
+    """Yield a line if any amplifier is dead."""
+    if len(dead := dead_feeds(settings, len(beam_names))):
+        yield (
+            f"dead {numbered('amplifier', map(str, dead))} (0 W; counted from 0) "
+            f"leave{'s' * (len(dead) == 1)} "
+            f"{numbered('beam', [label(beam_names[at]) for at in dead])} dark; users there get "
+            "only what reaches them from other beams"
+        )
+
+
+def link_assumed(settings: dict[str, Any], beam_names: tuple[str, ...]) -> dict[str, str]:
     """Say what a link's recorded settings mean for the plan."""
     budget_w, limits_w = settings["max_power_w"], settings.get("max_feed_power_w")
-    amplifiers = "no limit on any one amplifier"
+    amplifiers, beams = "no limit on any one amplifier", len(beam_names)
     if limits_w is not None:
         amplifiers = f"each amplifier limited to {span(limits_w, '.4g')} W"
+    if len(dead := dead_feeds(settings, beams)):
+        amplifiers += f"; dark: {numbered('beam', [label(beam_names[at]) for at in dead])}"
     rates = "Shannon's rates, which a modem does not reach"
     if "modcods" in settings:
         rates = f"MODCODs of {settings['modcods']}, roll-off {settings['roll_off']:g}"

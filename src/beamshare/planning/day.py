@@ -16,7 +16,7 @@ from beamshare.errors import InputError, InputWarning
 from beamshare.files.results import recorded_link
 from beamshare.link.budget import Link, default_power_w
 from beamshare.link.diagnosis import level_warning
-from beamshare.planning.assumptions import link_assumed
+from beamshare.planning.assumptions import dark_beams, link_assumed
 from beamshare.planning.traffic import Traffic
 from beamshare.planning.wording import span
 from beamshare.result import replay
@@ -83,7 +83,7 @@ class Day:
     def assumed(self) -> dict[str, str]:
         """All that the plan rests on, by label."""
         slots = f"{self.method}, {span(self.column('slots'), ',d')} slots a period"
-        link = link_assumed(self.settings, len(self.traffic.beam_names))
+        link = link_assumed(self.settings, self.traffic.beam_names)
         return self.traffic.assumed | link | {"Scheduler": slots}
 
 
@@ -117,6 +117,7 @@ def plan_day(
     settings = {"method": methods[0], "seed": seed, **recorded_link(Link("joint", **link))}
     runs = [Run(method, period) for method in methods for period in periods]
     runs = list(dict.fromkeys(runs + [Run(method, traffic.busiest) for method in busiest_methods]))
+    runs = runs if traffic.demand_mbps.any() else runs[: len(periods)]  # Nothing to compare.
 
     def progress(share: float) -> None:
         if stop.is_set():
@@ -130,7 +131,8 @@ def plan_day(
     largest = beams * max(*map(len, traffic.rows), slots or 0)
     threads = max(1, min(thread_count(), _ENTRIES_AT_ONCE // largest))
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
-        warnings.filterwarnings("ignore", ".*all-zero channel")  # The plan lists those users.
+        # The plan names those users and beams itself.
+        warnings.filterwarnings("ignore", ".*(all-zero channel|dead)")
         pool = ThreadPoolExecutor(threads)
         try:
             futures = {run: pool.submit(plan, run) for run in runs}
@@ -147,7 +149,7 @@ def plan_day(
         methods[0],
         {run: columns for run, (columns, _) in done.items()},
         settings | traffic.settings,
-        (*traffic.warnings, *doubts.values()),
+        (*traffic.warnings, *dark_beams(settings, traffic.beam_names), *doubts.values()),
         [made for _, made in done.values() if made],
     )
 

@@ -48,7 +48,10 @@ class Loads:
     def table(self, noun: str) -> Table:
         return {
             f"{noun.title()}s": [*map(count, self.users)],
-            "Satisfied": [*map(percent, self.share)],
+            "Satisfied": [
+                percent(share) if asked else "nothing asked"
+                for share, asked in zip(self.share, self.offered_mbps, strict=True)
+            ],
             "Offered (Mbps)": [*map(mbps, self.offered_mbps)],
             "Carried (Mbps)": [*map(mbps, self.carried_mbps)],
             "Short (Mbps)": [*map(mbps, self.short_mbps)],
@@ -95,6 +98,8 @@ class Summary:
     def totals(self) -> list[str]:
         """The answer, in a sentence or three."""
         noun, loads, rows = self.traffic.noun, self.periods, len(self.beam)
+        if not loads.offered_mbps.any():
+            return [f"Nothing is asked for: every {noun}'s demand is 0"]
         who = f"{self.satisfied.sum():,} of {rows:,} {noun}s"
         share, offered, carried = self.satisfied.mean(), loads.offered_mbps, loads.carried_mbps
         traffic = f"{mbps(carried.mean())} of {mbps(offered.mean())} Mbps are carried"

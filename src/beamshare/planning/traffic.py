@@ -95,6 +95,8 @@ def terminal_traffic(
     _check_crowd(source, beams, max(map(len, rows)))
     about, settings = assumed(layout, terminals)
     found = [advice] * (2 * hidden > count) + [cause] * (2 * outside > count)
+    if not terminals.demand_mbps.any():
+        found.append(f"{source}: nothing is asked for, as every demand is 0")
     return Traffic(
         terminals.demand_mbps,
         np.ones(count) if terminals.priority is None else terminals.priority,

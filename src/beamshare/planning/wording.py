@@ -1,5 +1,6 @@
 """Figures, places and users' labels, as tables and sentences show them."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,12 @@ def degrees(angle_deg: float, sides: str, form: str = "g") -> str:
 
 def place(lat_deg: float, lon_deg: float, digits: int = 1) -> str:
     return f"{degrees(lat_deg, 'NS', f'.{digits}f')} {degrees(lon_deg, 'EW', f'.{digits}f')}"
+
+
+def numbered(noun: str, names: Iterable[str]) -> str:
+    """Write "beam 11", or "beams 11, 1 and 18"."""
+    *first, last = names
+    return f"{noun}s {', '.join(first)} and {last}" if first else f"{noun} {last}"
 
 
 def label(text: str, most: int = _LONGEST_LABEL) -> str:
