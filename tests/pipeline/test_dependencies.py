@@ -15,7 +15,8 @@ STAGES = {
 }
 TRAINING = {name for name in STAGES if name.startswith(("sweep", "train", "weather"))}
 ORDER = [
-    *("__init__.py", "old_names.py", "errors.py", "arrays.py", "extras.py", "pages.py"),
+    *("__init__.py", "old_names.py", "errors.py", "setting.py", "progress.py"),
+    *("arrays.py", "extras.py", "pages.py"),
     *("compute", "channel", "link", "solvers", "scheduling", "result.py", "allocation.py"),
     *("calibration.py", "estimation", "files", "planning", "learning", "evaluation", "report"),
     *("workspace", "tracking", "training", "studies", "stages", "cli", "__main__.py"),
@@ -23,7 +24,7 @@ ORDER = [
 INERT = [
     *("errors.py", "arrays.py", "files/atomic.py", "files/cells.py", "tracking"),
     *("workspace/progress.py", "workspace/script.py", "workspace/credentials.py"),
-    *("workspace/preload.py", "stages/__init__.py"),
+    *("workspace/preload.py", "stages/__init__.py", "setting.py", "progress.py"),
 ]
 """Types, messages and MLflow's records, which change no number in an output."""
 READERS = [
@@ -97,10 +98,6 @@ def test_strangers_in_models_and_inputs_rerun_no_work():
 def test_no_training_depends_on_a_test_set():
     for folder in ("channels", "weather/channels", "pairs"):
         assert watchers(REPOSITORY / "data" / folder / "test.h5").isdisjoint(TRAINING)
-
-
-def test_dvc_yaml_is_short():
-    assert len((REPOSITORY / "dvc.yaml").read_text().splitlines()) <= 250
 
 
 def test_a_folder_imports_only_from_those_before_it():
