@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 from functools import partial
 from pathlib import Path
 
@@ -151,7 +152,9 @@ def test_channels_are_restored_planned_and_replayed(plan, run):
         ("list.csv --satellite-lon-deg -120", "and at 10 it is seen by 40"),
         ("list.csv --satellite-lon-deg 400", "--satellite-lon-deg must be a number from"),
         ("list.csv --columns demand,lat,lon --pattern pattern.npz", "may be swapped"),
-        ("list.csv --demand 5", "list of terminals"),
+        ("list.csv --demand 5", "--columns demand="),
+        ("list.csv --demand list.csv", "one number in Mbps"),
+        ("list.csv --columns demand= --demand -1", "not negative"),
         ("list.csv --actual list.csv", "--actual is for channels"),
         ("list.csv --cluster 1,2", "needs --pattern"),
         ("list.csv --weights", "needs --slots-out"),
@@ -202,3 +205,32 @@ def test_a_list_that_asks_for_nothing_is_no_success(plan):
     assert "Nothing is asked for" in done.out
     assert "<b>Nothing</b> is asked for" in page
     assert "100.0 %" not in done.out + page
+
+
+def test_one_demand_serves_a_list_that_has_none(plan):
+    np.savetxt("bare.csv", np.c_[LAT, LON], delimiter=",", header="Lat,Lon", comments="")
+    np.save("bare.npy", np.c_[LON, LAT])
+    expected = beamshare.schedule(beamshare.terminal_channels(LAT, LON), 10, **KEYWORDS)
+    for given in ("bare.csv", "bare.npy --columns lon,lat"):
+        assert plan(f"{given} --demand 10 {LINK} --out plan.npz").status == 0
+        np.testing.assert_allclose(np.load("plan.npz")["rate_mbps"], expected.rate_mbps)
+
+
+def test_rows_with_no_position_are_listed_and_change_no_other(plan):
+    others = {"Dish": np.full(40, 0.7), "Beam": 1 + (LON > 10), "Name": np.arange(40) + 100}
+    write_list(**others)
+    plan(f"list.csv {LINK} --out whole.csv")
+    lines = Path("list.csv").read_text().splitlines()
+    Path("list.csv").write_text("\n".join([*lines[:3], "40,,,,,Lost", ",NA,NA,,,Gone", *lines[3:]]))
+    done = plan(f"list.csv {LINK} --out plan.csv --report plan.html --no-baselines")
+    rows, whole, page = read_csv(), read_csv("whole.csv"), Path("plan.html").read_text()
+    for name in ("beam", "lat_deg", "rate_mbps", "satisfied"):
+        assert np.delete(rows[name], [2, 3]).tolist() == whole[name].tolist()
+    for name, cell in {"out_of_reach": "unplaced", "lon_deg": "", "satisfied": "0"}.items():
+        assert rows[name][2:4].tolist() == [cell, cell]
+    for text in (done.out, page):
+        assert all(words in text for words in ("Lost", "Gone", "unplaced", "0.7 m"))
+        assert not re.search(r"\bnan\b", text)
+    assert page.count("<circle") == 40
+    plan(f"list.csv {LINK} --out plan.json")
+    assert json.loads(Path("plan.json").read_text())["lat_deg"][1:4] == [LAT[1], None, None]

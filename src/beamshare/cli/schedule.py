@@ -54,7 +54,7 @@ def run_schedule(flags: Namespace) -> None:
     if flags.weights and not flags.slots_out:
         raise InputError("--weights needs --slots-out, the file to write them to")
     with ExitStack() as stack:
-        given = _terminals(flags) if flags.demand is None else _channels(stack, flags)
+        given = _channels(stack, flags) if _has_channels(flags) else _terminals(flags)
         named = map(Path, filter(None, (flags.demand, flags.modcods, flags.estimator)))
         _check_outputs(flags, [*given.files, *named])
         day = _plan(flags, given)
@@ -72,6 +72,21 @@ def run_schedule(flags: Namespace) -> None:
     print(printable(f"Wrote {', '.join(written)}" if written else hint))
 
 
+def _has_channels(flags: Namespace) -> bool:
+    """Channels need --demand. A list may take it too, in place of a column."""
+    return flags.demand is not None and not (flags.columns or lists_terminals(flags.channels))
+
+
+def _one_demand(flags: Namespace) -> float | None:
+    try:
+        return None if flags.demand is None else float(flags.demand)
+    except ValueError:
+        raise InputError(
+            f"for a list of terminals, --demand is one number in Mbps, not {flags.demand}; "
+            "demands that differ go in a column of the list"
+        ) from None
+
+
 def _terminals(flags: Namespace) -> _Input:
     _refuse(flags, _FOR_CHANNELS, "is for channels, which need --demand, and not for terminals")
     if flags.pattern:
@@ -79,11 +94,12 @@ def _terminals(flags: Namespace) -> _Input:
     else:
         _refuse(flags, ["cluster"], "picks beams from a pattern, so it needs --pattern")
     reading = {name: getattr(flags, name) for name in ("columns", "sheet", "variable")}
+    reading["demand_mbps"] = _one_demand(flags)
     try:
         terminals = read_terminals(flags.channels, **reading, **text_options(flags))
     except InputError as error:
         exist = all(path.exists() for path in flags.channels)
-        if flags.columns or "--demand" in str(error) or not exist or _is_list(flags):
+        if flags.columns or not exist or _is_list(flags):
             raise
         raise InputError(f"{error}; if these are channels, give --demand") from None
     if terminals.beam:
@@ -128,7 +144,7 @@ def _scenario(flags: Namespace) -> Scenario:
 
 
 def _channels(stack: ExitStack, flags: Namespace) -> _Input:
-    _refuse(flags, _FOR_TERMINALS, "is for a list of terminals, which takes no --demand")
+    _refuse(flags, _FOR_TERMINALS, "is for a list of terminals, and these are channels")
     source, pairs = open_restored(stack, flags, many_users=True)
     demands = demands_for(flags, source)
     traffic = channel_traffic(source, demands, pairs.actual if pairs else None)

@@ -59,7 +59,8 @@ def add_schedule(commands: Any) -> None:
     add("--weights", action="store_true", help="add each turn's precoding weights to --slots-out")
     text = "what each column holds, as beam,lat,lon,demand, or some headings, as demand=Peak"
     add("--columns", metavar="LIST", help=text)
-    add("--demand", metavar="MBPS|FILE", help="for CHANNELS: one for all, or a CSV or .xlsx file")
+    text = "one for all, if TERMINALS has no such column; for CHANNELS, that or a CSV or .xlsx file"
+    add("--demand", metavar="MBPS|FILE", help=text)
     _add_scheduler(parser.add_argument_group("scheduler"))
     _add_satellite(parser.add_argument_group("satellite, for TERMINALS"))
     link = parser.add_argument_group("link")

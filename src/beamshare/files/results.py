@@ -171,7 +171,7 @@ def _write_json(path: Path, results: Output) -> None:
                 continue
             file.write("[")
             for part in _blocks(array):  # As one list, a large batch would not fit in memory.
-                file.write(", " * bool(part.start) + json.dumps(array[part].tolist())[1:-1])
+                file.write(", " * bool(part.start) + json.dumps(_values(array[part]))[1:-1])
             file.write("]")
         file.write("\n}\n")
 
@@ -188,7 +188,7 @@ def _write_csv(path: Path, results: Output) -> None:
     def cells(array: NDArray[Any]) -> list[Any]:
         if array.dtype == object:
             return [safe[text] for text in array.flat]
-        return (array + 0).ravel().tolist()  # True becomes 1.
+        return _values((array + 0).ravel())  # True becomes 1.
 
     with path.open("w", encoding=encoding, newline="") as file:
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL)
@@ -231,6 +231,12 @@ def _real_arrays(results: Output) -> dict[str, NDArray[Any]]:
     if (weights := arrays.pop("weights", None)) is not None:
         arrays |= {"weights_real": weights.real, "weights_imag": weights.imag}
     return arrays
+
+
+def _values(array: NDArray[Any]) -> list[Any]:
+    """A missing number becomes None: null in JSON, and an empty cell in CSV."""
+    missing = array != array
+    return (np.where(missing, np.array(None), array) if missing.any() else array).tolist()
 
 
 def _blocks(array: NDArray[Any], columns: int = 1) -> Iterator[slice]:

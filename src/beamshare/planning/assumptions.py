@@ -52,7 +52,8 @@ def pattern_advice(layout: Layout, grid: GainGrid) -> tuple[int, str]:
         f"{outside:,} of {len(layout.beam):,} terminals lie outside {grid.source}, which spans "
         f"{place(south, west)} to {place(north, east)}"
     )
-    swapped = south < np.median(layout.lon_deg) < north and west < np.median(layout.lat_deg) < east
+    lat_deg, lon_deg = np.nanmedian([layout.lat_deg, layout.lon_deg], axis=1)
+    swapped = south < lon_deg < north and west < lat_deg < east
     return int(outside), text + _SWAPPED * bool(swapped)
 
 

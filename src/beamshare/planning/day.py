@@ -165,6 +165,8 @@ def _plan(traffic: Traffic, run: Run, **keywords: Any) -> tuple[Columns, Schedul
         label = traffic.periods[run.period]
         raise InputError(f"period {label}: {error}" if label else str(error)) from None
     columns = {name: getattr(plan, name) for name in _KEPT}
+    if traffic.layout:  # An unplaced row that lacks its demand too is no success.
+        columns["satisfied"] = plan.satisfied & ~np.isnan(traffic.layout.lat_deg[rows])
     columns["slots"] = np.broadcast_to(plan.slots, len(rows))
     if actual is not None and outcome:
         if doubt := level_warning(channels, actual):

@@ -91,6 +91,7 @@ def _map(summary: Summary, ground: Map) -> dict[str, Any]:
 def _dots(summary: Summary, ground: Map, period: int, named: bool) -> dict[str, list[Any]]:
     """Return (kind, path) for crowds, or else (kind, x, y, caption) for each terminal."""
     rows = np.random.default_rng(0).permutation(summary.traffic.rows[period])
+    rows = rows[~np.isnan(ground.layout.lat_deg[rows])]
     kinds = np.where(summary.beam[rows] < 0, "lost", np.where(summary.satisfied[rows], "yes", "no"))
     points = ground.terminals(rows)
     if named:

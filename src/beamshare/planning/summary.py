@@ -233,8 +233,9 @@ def out_of_reach(day: Day) -> NDArray[Any]:
     """[R] why a user can have no turn, or ""."""
     causes, cause = ["", "hears no live feed"], (day.beam < 0).astype(int)
     if layout := day.traffic.layout:
-        causes = ["", "outside the pattern", "below the horizon"]
+        causes = ["", "outside the pattern", "below the horizon", "unplaced"]
         cause += layout.elevation_deg <= 0
+        cause += np.isnan(layout.lat_deg)
     return np.array(causes, object)[cause]
 
 

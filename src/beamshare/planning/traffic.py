@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from beamshare.arrays import Array, Channels, Indices
+from beamshare.arrays import Array, Channels, Indices, Mask
 from beamshare.channel.grid import GainGrid
 from beamshare.channel.scenario import Scenario
 from beamshare.channel.terminals import Layout
@@ -73,15 +73,13 @@ def terminal_traffic(
     terminals: Terminals, scenario: Scenario, grid: GainGrid | None = None
 ) -> Traffic:
     """Put one set of beams over a list of terminals, for all its periods."""
-    lat_deg, lon_deg = terminals.lat_deg, terminals.lon_deg
-    source, count = str(terminals.files[0]) if terminals.files else "the list", len(lat_deg)
+    placed = ~np.isnan(terminals.lat_deg)
+    source, count = str(terminals.files[0]) if terminals.files else "the list", int(placed.sum())
     source += f" and {len(terminals.files) - 1:,} more" * (len(terminals.files) > 1)
-    hidden, advice = sight_advice(scenario, lat_deg, lon_deg)
+    hidden, advice = sight_advice(scenario, terminals.lat_deg[placed], terminals.lon_deg[placed])
     if hidden == count:
         raise InputError(f"{source}: {advice}")
-    layout = Layout(
-        scenario, lat_deg, lon_deg, terminals.beam, diameter_m=terminals.diameter_m, grid=grid
-    )
+    layout = _layout(terminals, placed, scenario, grid)
     outside, cause = pattern_advice(layout, grid) if grid else (0, "")
     if hidden + outside == count:
         raise InputError(f"{source}: {cause}")
@@ -90,7 +88,7 @@ def terminal_traffic(
         if grid or terminals.beam:
             cure = "take part of the pattern" if grid else "check the column that is read as beams"
         raise InputError(f"{source}: {beams:,} beams are past the limit of {MAX_USERS}; {cure}")
-    period = np.zeros(count, np.int64) if terminals.period is None else terminals.period
+    period = np.zeros(len(placed), np.int64) if terminals.period is None else terminals.period
     rows = _grouped(period)
     _check_crowd(source, beams, max(map(len, rows)))
     about, settings = assumed(layout, terminals)
@@ -99,7 +97,7 @@ def terminal_traffic(
         found.append(f"{source}: nothing is asked for, as every demand is 0")
     return Traffic(
         terminals.demand_mbps,
-        np.ones(count) if terminals.priority is None else terminals.priority,
+        np.ones(len(placed)) if terminals.priority is None else terminals.priority,
         terminals.names,
         period,
         terminals.periods or ("",),
@@ -144,6 +142,17 @@ def channel_traffic(
         assumed={"Beams": f"{source.beams}, counted from 0. A user belongs to its strongest."},
         warnings=demands.warnings,
     )
+
+
+def _layout(
+    terminals: Terminals, placed: Mask, scenario: Scenario, grid: GainGrid | None
+) -> Layout:
+    """A row with no position is laid out at the pole, out of sight, and then gets its NaN back."""
+    lat_deg, lon_deg = np.where(placed, [terminals.lat_deg, terminals.lon_deg], 90)
+    dish_m = None if terminals.diameter_m is None else np.where(placed, terminals.diameter_m, 1)
+    layout = Layout(scenario, lat_deg, lon_deg, terminals.beam, diameter_m=dish_m, grid=grid)
+    layout.lat_deg[~placed] = layout.lon_deg[~placed] = np.nan
+    return layout
 
 
 def _grouped(period: Indices) -> list[Indices]:

@@ -31,7 +31,8 @@ def count(users: float) -> str:
 
 def span(values: Any, form: str = "g") -> str:
     """One value, or the least and the greatest."""
-    return " to ".join(dict.fromkeys(f"{end:{form}}" for end in (np.min(values), np.max(values))))
+    ends = (np.nanmin(values), np.nanmax(values))
+    return " to ".join(dict.fromkeys(f"{end:{form}}" for end in ends))
 
 
 def degrees(angle_deg: float, sides: str, form: str = "g") -> str:
@@ -41,6 +42,8 @@ def degrees(angle_deg: float, sides: str, form: str = "g") -> str:
 
 
 def place(lat_deg: float, lon_deg: float, digits: int = 1) -> str:
+    if np.isnan(lat_deg):
+        return "none given"
     return f"{degrees(lat_deg, 'NS', f'.{digits}f')} {degrees(lon_deg, 'EW', f'.{digits}f')}"
 
 
