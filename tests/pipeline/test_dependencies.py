@@ -18,7 +18,7 @@ ORDER = [
     *("__init__.py", "old_names.py", "errors.py", "setting.py", "progress.py"),
     *("arrays.py", "extras.py", "pages.py"),
     *("compute", "channel", "link", "solvers", "scheduling", "result.py", "allocation.py"),
-    *("calibration.py", "estimation", "files", "planning", "learning", "evaluation", "report"),
+    *("calibration.py", "estimation", "files", "learning", "planning", "evaluation", "report"),
     *("workspace", "tracking", "training", "studies", "stages", "cli", "__main__.py"),
 ]
 INERT = [
