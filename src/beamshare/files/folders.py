@@ -24,7 +24,7 @@ def find_files(
     files: set[Path] = set()
     for path in paths:
         files.update(_in_folder(path, suffixes) if path.is_dir() else _matches(path))
-    return sorted(files, key=_natural)
+    return sorted(files, key=natural_order)
 
 
 def data_files(folder: Path, suffixes: Collection[str]) -> list[Path]:
@@ -76,6 +76,7 @@ def _data(paths: Iterable[Path]) -> list[Path]:
     ]
 
 
-def _natural(path: Path) -> tuple[list[int | str], Path]:
+def natural_order(path: Path) -> tuple[list[int | str], Path]:
+    """A key for sorting that compares the numbers in names as numbers."""
     parts = re.split(r"(\d+)", str(path).casefold())
     return [int(part) if at % 2 else part for at, part in enumerate(parts)], path

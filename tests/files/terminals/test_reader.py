@@ -16,15 +16,6 @@ PLAIN = "lat,lon,demand\n48.125,11.5,300\n-33.5,-70.75,12.5\n"
 ORDER = "lat,lon,demand"
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(text, **options):
-        (tmp_path / "t.csv").write_text(text, encoding="utf-8")
-        return read_terminals(tmp_path / "t.csv", **options)
-
-    return read
-
-
 def assert_places(found, expected=PLACES):
     assert_allclose(np.c_[found.lat_deg, found.lon_deg, found.demand_mbps], expected, 1e-6)
     assert found.warnings == ()
@@ -106,11 +97,10 @@ def test_optional_columns_are_read_and_named(read):
         ("Easting,Northing,demand\n691000,5334000,1", "'Easting' is a map's coordinate"),
         ("lat,min,sec,lon,demand\n48,,30,11,1", "line 2: column 1 holds '48'"),
         ("lat,N/S,lon,demand\n48,S,11,1\n48,Z,11,1", "line 3: column 1 holds '48'"),
-        ('position,demand\n"48.1, 11.5",1', "'position' holds both coordinates"),
         ("lat,lon (W),demand\n48,-9,1", "line 2: .*keep the sign or the side"),
         ("lat,lon,height\n48,11,1", "none of .* is headed as the demand"),
         ("lat,lon,demand (GB/month)\n48,11,1", "a volume is not a rate"),
-        ("lat,lon,demand up,demand down\n48,11,1,2", "each of .* --columns demand=3"),
+        ("lat,lon,demand old,demand new\n48,11,1,2", "each of .* --columns demand=3"),
         ("lat,lon,demand,priority\n48,11,1,0", "line 2: .*not a priority"),
         ("lat,lon,demand,dish\n48,11,1,60", "line 2: .*not a dish"),
         ("lat,lon,demand,beam\n48,11,1,A\n48,12,1,", "line 3: this terminal has no beam"),

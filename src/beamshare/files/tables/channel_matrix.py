@@ -12,7 +12,13 @@ from numpy.typing import NDArray
 from beamshare.files.arrays.lazy_array import Variable
 from beamshare.files.cells import quoted
 from beamshare.files.tables.delimited import read_delimited
-from beamshare.files.tables.labels import labels_of, names_positions, order_warnings, series_of
+from beamshare.files.tables.labels import (
+    holds_positions,
+    labels_of,
+    names_positions,
+    order_warnings,
+    series_of,
+)
 from beamshare.files.tables.numerals import counts_up, is_number
 from beamshare.files.tables.table import Table, find_table
 from beamshare.files.tables.units import DECIBELS
@@ -31,7 +37,11 @@ def read_matrix(
         any_unit: whether the caller knows the values' unit, so that they may be in dB.
     """
     table = find_table(read_delimited(path, encoding))
-    if names_positions(table.headings):
+    placed = any(
+        holds_positions(table.headings[at], table.column(at)) for at in table.label_columns
+    )
+    counted = series_of([table.headings[at] for at in table.number_columns])
+    if names_positions(table.headings) or (placed and not counted):
         raise table.sheet.error(
             "this is a list of terminals, not channels; `beamshare schedule` plans it, with no "
             "--demand"

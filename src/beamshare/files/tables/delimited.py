@@ -5,10 +5,11 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 
 from beamshare.errors import InputError
+from beamshare.files.tables.labels import heads_list
 from beamshare.files.tables.numerals import counts_up, is_number
 from beamshare.files.tables.sheet import Row, Sheet, add_row, check_cells
 from beamshare.files.tables.units import RATE_UNIT
@@ -81,26 +82,32 @@ def _split(lines: Iterable[str], delimiter: str | None) -> Iterator[tuple[int, l
 
 
 def _find_separator(lines: list[str]) -> str | None:
-    """Choose the separator that sets numbers apart on most lines and leaves fewest broken."""
+    """Choose the separator that sets numbers apart on most lines and leaves fewest broken.
 
-    def score(delimiter: str) -> tuple[int, int]:
+    A list of places may have no plain number, so one that fits its headings to a row comes first.
+    """
+
+    def score(delimiter: str) -> tuple[bool, int, int]:
         split = broken = 0
+        rows = []
         for line in lines:
             try:
                 _, cells = next(_split([line], delimiter))
             except csv.Error:
                 continue
+            rows.append(cells)
             numbers = [is_number(cell) for cell in cells]
             split += len(cells) > 1 and any(numbers)
             broken += sum(
                 not number and _BROKEN_NUMBER.fullmatch(cell) is not None
                 for cell, number in zip(cells, numbers, strict=True)
             )
-        return split, -broken
+        fits = (1 < len(one) == len(below) and heads_list(one) for one, below in pairwise(rows))
+        return delimiter != " " and any(fits), split, -broken
 
     scores = {mark: score(mark) for mark in _SEPARATORS if any(mark in line for line in lines)}
     best = max(scores, key=scores.__getitem__, default=None)
-    return best if best and scores[best][0] else None
+    return best if best and any(scores[best][:2]) else None
 
 
 def _is_one_column(lines: list[str], delimiter: str, column_of: int | None) -> bool:

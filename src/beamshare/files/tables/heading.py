@@ -4,7 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Callable
 
-from beamshare.files.tables.labels import labels_of, series_of, speaks_of_demand
+from beamshare.files.tables.labels import (
+    coordinate_of,
+    heads_list,
+    labels_of,
+    series_of,
+    speaks_of_demand,
+)
 from beamshare.files.tables.numerals import counts_up, is_number
 from beamshare.files.tables.sheet import Row, Sheet
 from beamshare.files.tables.units import is_unit, other_unit_in
@@ -106,19 +112,24 @@ def _is_heading(row: Row, later: list[Row]) -> bool:
     return counts_up(rest) or rest == ["0"]
 
 
-def read_heading(sheet: Sheet, above: list[Row], rows: list[Row]) -> tuple[list[str], list[str]]:
+def read_heading(
+    sheet: Sheet, above: list[Row], rows: list[Row], is_list: bool
+) -> tuple[list[str], list[str]]:
     """Return the text of the titles, and a heading for each column, empty where there is none."""
     width = max(len(row.cells) for row in rows)
     texts = [cells for row in above if (cells := _uncommented(sheet, row.cells))]
     units = texts.pop() if len(texts) > 1 and _is_units(texts[-1], texts[-2]) else []
     headings: list[str] = []
-    if texts and _heads_columns(sheet, texts[-1], rows[0], width):
+    known = is_list and texts and sheet.delimiter != " " and not is_comment(above[-1])
+    known = known and len(texts[-1]) > 2 and heads_list(texts[-1])
+    if known or (texts and _heads_columns(sheet, texts[-1], rows, width)):
         headings = texts.pop()
         short = len(headings) == width - 1 and sheet.delimiter in ("\t", " ")
         if short and not labels_of(headings[0]) and not is_number(rows[0].cells[0]):
             headings.insert(0, "")  # R writes no heading over its row names.
         for index, unit in enumerate(units[: len(headings)]):
-            headings[index] += f" ({unit.strip('()[]')})" if _is_any_unit(unit) else ""
+            if _is_any_unit(unit) or (unit.strip("-") and coordinate_of(headings[index])):
+                headings[index] += f" ({unit.strip('()[]')})"
     else:
         texts.append(units)
     titles = [" ".join(cells) for cells in texts if cells]
@@ -145,11 +156,13 @@ def _uncommented(sheet: Sheet, cells: list[str]) -> list[str]:
     return [cells[0].removeprefix("# ").removeprefix("% "), *cells[1:]]
 
 
-def _heads_columns(sheet: Sheet, cells: list[str], first: Row, width: int) -> bool:
+def _heads_columns(sheet: Sheet, cells: list[str], rows: list[Row], width: int) -> bool:
     """Tell a row of headings from a title, which is one cell or does not span the numbers."""
     if sum(map(bool, cells)) <= 1:
         return any(cells) and len(cells) == width
-    fits = len(cells) == width or (len(cells) == width - 1 and not is_number(first.cells[0]))
+    fits = len(cells) == width or (len(cells) == width - 1 and not is_number(rows[0].cells[0]))
     if sheet.delimiter == " ":  # Headings of several words no longer stand over their columns.
         return fits and "=" not in cells
-    return fits or len(cells) > width or any(map(labels_of, cells)) or bool(series_of(cells))
+    probed = rows[:_WIDTH_ROWS]  # A few may have a note beside them.
+    fits = fits or 2 * sum(len(row.cells) <= len(cells) for row in probed) > len(probed)
+    return fits or any(map(labels_of, cells)) or bool(series_of(cells))

@@ -24,9 +24,21 @@ _NUMBERED = {
 DEMAND_WORDS = re.compile(r"demand|traffic|throughput|request|(?<![a-z])(?:data|bit)?rate", re.I)
 _SUMMARY = re.compile(r"(?:(?:grand |sub)?totals?|sum|mean|average)(?: ?[(\[].*)?:?", re.IGNORECASE)
 _COORDINATES = {
-    "lat": re.compile(r"\b(?:lats?|lat(?:dd|deg)|latt?itud\w*|breite(?:ngrad)?)\b"),
-    "lon": re.compile(r"\b(?:lons?|long(?! term| name)|lng|lon(?:dd|deg)|longitud\w*|länge\w*)\b"),
+    "lat": re.compile(
+        r"\b(?:lats?|lat(?:dd|deg)|latt?itud\w*|breite(?:ngrad)?|\w*breedte(?:graad)?|breddegrad"
+        r"|lintang|enlem|широта)\b|[纬緯]"
+    ),
+    "lon": re.compile(
+        r"\b(?:lons?|long(?! term| name)|lng|lon(?:dd|deg)|longitud\w*|länge\w*|\w*lengte(?:graad)?"
+        r"|l[eæ]ngdegrad|bujur|boylam|долгота)\b|[经經経]度|[东東西][经經経]"
+    ),
 }
+_POSITION = re.compile(
+    r"(?:(?:gps|geo|site|the) ?)?(?:[ck]oord\w*|pos(?:i[tcz]\w+)?|location|geom\w*|wkt|gps|point"
+    r"|lat\w* ?lo?n\w*|lo?n\w* ?lat\w*)(?: (?:lat\w*|lo?n\w*|[xy]+|wkt|wgs|gps|dms|deg\w*))*"
+)
+_TWO_NUMBERS = re.compile(r"\d\D*[-+\s,;/|NSns]\D*\d")
+WKT = re.compile(r"(?:srid=\d+;)?(?:multi)?(?:point|linestring|polygon) ?z?m? ?(?:\(|empty)", re.I)
 
 
 def words_of(heading: str) -> str:
@@ -44,6 +56,23 @@ def coordinate_of(heading: str) -> str | None:
 def names_positions(headings: list[str]) -> bool:
     """Say whether one heading is of latitudes and another of longitudes."""
     return {"lat", "lon"} <= set(map(coordinate_of, headings))
+
+
+def heads_position(heading: str) -> bool:
+    """Say whether a heading may be of both coordinates, as "Position" and "Lat/Lon" are."""
+    return _POSITION.fullmatch(words_of(heading)) is not None
+
+
+def holds_positions(heading: str, cells: list[str]) -> bool:
+    """Say whether a column has both coordinates in each cell."""
+    pairs = heads_position(heading) and any(map(_TWO_NUMBERS.search, cells))
+    return pairs or any(map(WKT.match, cells))
+
+
+def heads_list(cells: list[str]) -> bool:
+    """Say whether a row may be the headings of a list of places."""
+    words = not any(cell[:1].isdigit() or cell[:1] == "-" for cell in cells)
+    return names_positions(cells) or (words and any(map(heads_position, cells)))
 
 
 def labels_of(heading: str) -> str | None:

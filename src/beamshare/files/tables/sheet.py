@@ -21,6 +21,17 @@ class StoredNumber(str):
     __slots__ = ()
 
 
+class Formatted(StoredNumber):
+    """A stored number or time that its format shows as other text, such as "2 ft"."""
+
+    shown: str
+
+
+def shown(cell: str) -> str:
+    """Return the text that the user sees in a cell."""
+    return cell.shown if isinstance(cell, Formatted) else cell
+
+
 class Row(NamedTuple):
     """A row's line in the file, from 1, and its trimmed cells up to the last that is filled."""
 
@@ -40,6 +51,8 @@ class Sheet:
     guessed_encoding: bool = False
     uncalculated: frozenset[tuple[int, int]] = frozenset()
     """The line and the column of each formula whose value was never worked out."""
+    hidden: frozenset[int] = frozenset()
+    """The lines that a filter or the user has hidden."""
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         """Make an error that names the file, and the line if one is to blame."""

@@ -10,9 +10,9 @@ from beamshare.arrays import Array, Mask
 from beamshare.errors import InputError
 from beamshare.files.cells import listed, quoted
 from beamshare.files.tables.heading import first_data_row, is_comment, read_heading
-from beamshare.files.tables.labels import is_summary, labels_of
+from beamshare.files.tables.labels import heads_list, is_summary, labels_of
 from beamshare.files.tables.numerals import decimal_mark, is_number, parse_number
-from beamshare.files.tables.sheet import UNCALCULATED, Row, Sheet, check_cells
+from beamshare.files.tables.sheet import UNCALCULATED, Row, Sheet, check_cells, shown
 
 _PROBED_ROWS = 200
 
@@ -61,22 +61,27 @@ class Table:
         line, cells = self.rows[row]
         if (line, index) in self.sheet.uncalculated:
             return self.sheet.error(f"column {index + 1} {UNCALCULATED}", line)
-        fault = f"holds {quoted(cells[index])}, which {cause}"
+        fault = f"holds {quoted(shown(cells[index]))}, which {cause}"
         if not cells[index]:
             fault = "has no value; a cell is empty, or the file is cut off"
         elif self.sheet.guessed_encoding and not cells[index].isascii():
             fault += "; the file is not Unicode, so give its code page with --encoding"
         return self.sheet.error(f"column {index + 1} {fault}", line)
 
+    def check_calculated(self, columns: list[int]) -> None:
+        """Refuse a formula with no result in any of some columns."""
+        for row, (line, _) in enumerate(self.rows) if self.sheet.uncalculated else ():
+            for index in columns:
+                if (line, index) in self.sheet.uncalculated:
+                    raise self.cell_error(row, index, "")
+
     def numbers(
         self, columns: list[int], decimal: str | None
     ) -> Iterator[list[tuple[float | complex, str | None]]]:
         """Yield, row by row, the value and the unit of each cell of some columns."""
         mark = decimal_mark(self.sheet, self._cut(columns), decimal)
-        for row, (line, cells) in enumerate(self._cut(columns)):
-            for index in columns if self.sheet.uncalculated else ():
-                if (line, index) in self.sheet.uncalculated:
-                    raise self.cell_error(row, index, "")
+        self.check_calculated(columns)
+        for row, (_, cells) in enumerate(self._cut(columns)):
             parsed = [number for cell in cells if (number := parse_number(cell, mark))]
             if len(parsed) < len(cells):
                 at = next(at for at, cell in enumerate(cells) if not parse_number(cell, mark))
@@ -94,19 +99,24 @@ class Table:
 
 
 def find_table(sheet: Sheet, start: int | None = None) -> Table:
-    """Set titles, comments, headings and totals apart from the data, which begins at `start`."""
+    """Set titles, comments, headings and totals apart from the data.
+
+    For a list of terminals, the caller gives the `start` of the data.
+    """
+    is_list = start is not None
     start = first_data_row(sheet) if start is None else start
     rows = [row for row in sheet.rows[start:] if not is_comment(row)]
     left_out = []
     while len(rows) > 1 and is_summary(label := next(filter(None, rows[-1].cells))):
         left_out.append(label)
         rows.pop()
-    titles, headings = read_heading(sheet, sheet.rows[:start], rows)
+    titles, headings = read_heading(sheet, sheet.rows[:start], rows, is_list)
     check_cells(sheet.path, len(rows) * len(headings))
     for row in rows:
         row.cells.extend([""] * (len(headings) - len(row.cells)))
     labels: list[int] = []
     numbers: list[int] = []
+    places = is_list and heads_list(headings)
     for index, heading in enumerate(headings):
         filled = [row for row in rows if row.cells[index]]
         probed = [is_number(row.cells[index]) for row in filled[:_PROBED_ROWS]]
@@ -117,14 +127,15 @@ def find_table(sheet: Sheet, start: int | None = None) -> Table:
         elif 2 * sum(probed) < len(probed) or labels_of(heading):
             labels.append(index)
         elif any(headings) and not heading:
-            if numbers or not any(headings[index:]):
+            aside = places and not headings[index - 1]  # No decimal comma puts a number there.
+            if (numbers or not any(headings[index:])) and not aside:
                 raise _stray_number(sheet, filled[0], index, "has no heading")
             labels.append(index)  # The index that pandas and R write.
         elif 2 * len(filled) < len(rows) and not heading:
             raise _stray_number(sheet, filled[0], index, "is empty in most rows")
         else:
             numbers.append(index)
-    if not numbers:
+    if not (numbers or places):
         raise sheet.error("no column holds numbers, other than labels", rows[0].line)
     return Table(sheet, titles, headings, rows, labels, numbers, left_out)
 

@@ -12,9 +12,12 @@ from beamshare.files.cells import listed, quoted
 from beamshare.files.limits import MAX_TEXT_BYTES, size_text
 from beamshare.files.reading import parsing
 from beamshare.files.tables.delimited import trim
+from beamshare.files.tables.formats import shown_text
+from beamshare.files.tables.labels import heads_list
 from beamshare.files.tables.numerals import is_number
 from beamshare.files.tables.sheet import (
     UNCALCULATED,
+    Formatted,
     Row,
     Sheet,
     StoredNumber,
@@ -25,6 +28,8 @@ from beamshare.files.tables.units import units_in
 
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]")
+_NO_RESULT = re.compile(rb"(?:</f>|<f [^>]*/>)(?:<v ?/>|<v></v>)?</c>")
+_HIDDEN_ROW = re.compile(rb"<(?:\w+:)?row(?=[^>]* (?:hidden=.[1t]|ht=.0[\"']))[^>]* r=.(\d+)")
 _RECALCULATE = re.compile(rb"fullCalcOnLoad=.(?:1|true)")
 
 
@@ -33,7 +38,7 @@ def read_workbook(path: Path, name: str | None, flag: str) -> Sheet:
     import openpyxl
 
     with parsing(path, ".xlsx"):
-        file, recalculate = _open_archive(path)
+        file, recalculate, gaps = _open_archive(path)
         book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
         titles = [quoted(sheet.title) for sheet in book.worksheets]
         chosen = [
@@ -45,9 +50,12 @@ def read_workbook(path: Path, name: str | None, flag: str) -> Sheet:
             raise InputError(f"{path}: no sheet {quoted(name)}; it has {listed(titles)}")
         filled = _sheets_with_numbers(path, chosen)
         uncalculated = {}
-        if recalculate:
+        if recalculate or gaps:
             formulas = openpyxl.load_workbook(file, read_only=True, keep_links=False)
-            uncalculated = {one.title: _uncalculated(one, formulas[one.title]) for one in chosen}
+            uncalculated = {
+                one.title: _uncalculated(one, formulas[one.title], recalculate) for one in chosen
+            }
+        hidden = {title: _hidden_rows(book[title]) for title in filled}
     if not filled:
         why = f", but it {UNCALCULATED}" if any(uncalculated.values()) else ""
         shown = listed([quoted(sheet.title) for sheet in chosen]) or "any visible sheet"
@@ -64,11 +72,12 @@ def read_workbook(path: Path, name: str | None, flag: str) -> Sheet:
         rows,
         line_word="row",
         uncalculated=uncalculated.get(title, frozenset()),
+        hidden=hidden[title],
     )
 
 
-def _open_archive(path: Path) -> tuple[IO[bytes], bool]:
-    """Return the workbook as openpyxl can read it, and whether it has formulas to recalculate."""
+def _open_archive(path: Path) -> tuple[IO[bytes], bool, bool]:
+    """Return it as openpyxl reads it, whether formulas are stale, and whether any has no result."""
     with ZipFile(path) as archive:
         names = archive.namelist()
         if not any(name.startswith("xl/") for name in names):
@@ -81,8 +90,8 @@ def _open_archive(path: Path) -> tuple[IO[bytes], bool]:
             )
         book = archive.read("xl/workbook.xml") if "xl/workbook.xml" in names else b""
         file = _transitional(archive) if _STRICT.search(book) else io.BytesIO(path.read_bytes())
-        parts = map(archive.read, names if _RECALCULATE.search(book) else ())
-        return file, any(map(_FORMULA.search, parts))
+        parts = [part for part in map(archive.read, names) if _FORMULA.search(part)]
+        return file, bool(parts and _RECALCULATE.search(book)), any(map(_NO_RESULT.search, parts))
 
 
 def _transitional(archive: ZipFile) -> IO[bytes]:
@@ -95,22 +104,31 @@ def _transitional(archive: ZipFile) -> IO[bytes]:
     return file
 
 
-def _uncalculated(values: Any, formulas: Any) -> frozenset[tuple[int, int]]:
+def _uncalculated(values: Any, formulas: Any, stale: bool) -> frozenset[tuple[int, int]]:
     """Find the formulas with no result: openpyxl stores nothing for them, and XlsxWriter 0."""
     formulas.reset_dimensions()
     rows = zip(values.iter_rows(), formulas.iter_rows(), strict=True)
     results = {
-        (line, index): value.value
+        (line, index): "" if value.data_type == "str" else value.value
         for line, row in enumerate(rows, 1)
         for index, (value, formula) in enumerate(zip(*row, strict=True))
         if formula.data_type == "f"
     }
     calculated = {index for (_, index), result in results.items() if result}
-    return frozenset(cell for cell in results if cell[1] not in calculated)
+    return frozenset(
+        cell
+        for cell, result in results.items()
+        if result is None or (stale and cell[1] not in calculated)
+    )
+
+
+def _hidden_rows(sheet: Any) -> frozenset[int]:
+    with sheet._get_source() as source:  # A sheet that openpyxl streams has no `row_dimensions`.
+        return frozenset(map(int, _HIDDEN_ROW.findall(source.read())))
 
 
 def _sheets_with_numbers(path: Path, sheets: list[Any]) -> dict[str, list[Row]]:
-    filled, count = {}, 0
+    filled, lists, count = {}, {}, 0
     for sheet in sheets:
         sheet.reset_dimensions()  # Some programs state a wrong size, which would cut the table.
         rows: list[Row] = []
@@ -120,16 +138,26 @@ def _sheets_with_numbers(path: Path, sheets: list[Any]) -> dict[str, list[Row]]:
             add_row(rows, line, [_text(cell) for cell in cells])
         if any(is_number(cell) for row in rows for cell in row.cells):
             filled[sheet.title] = rows
-    return filled
+        elif any(heads_list(row.cells) for row in rows):  # Such as 48°06'N, and no demands.
+            lists[sheet.title] = rows
+    return filled or lists
 
 
 def _text(cell: Any) -> str:
-    value = cell.value
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value is None else trim(str(value))
-    if (unit := _unit_of(cell.number_format or "")) is None:
-        return f"{value} shown as {cell.number_format}"
-    return StoredNumber(f"{repr(value).removesuffix('.0')} {unit}".rstrip())
+    value, number_format = cell.value, cell.number_format or "General"
+    if value is None or isinstance(value, bool):
+        return "" if value is None else str(value)
+    seen = None if number_format == "General" else shown_text(value, number_format)
+    if isinstance(value, str):
+        return trim(seen or value)
+    if (unit := _unit_of(number_format)) is None:
+        return f"{value} shown as {number_format}"
+    text = f"{str(value).removesuffix('.0')} {unit}".rstrip()
+    if seen in (None, text):
+        return StoredNumber(text)
+    formatted = Formatted(text)
+    formatted.shown = seen or text
+    return formatted
 
 
 @lru_cache(maxsize=256)

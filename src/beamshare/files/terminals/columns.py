@@ -6,22 +6,20 @@ from dataclasses import dataclass, replace
 
 from beamshare.errors import InputError
 from beamshare.files.cells import listed, quoted
-from beamshare.files.tables.demand_layout import demand_column
-from beamshare.files.tables.labels import (
-    DEMAND_WORDS,
-    coordinate_of,
-    labels_of,
-    speaks_of_demand,
-    words_of,
-)
+from beamshare.files.tables.labels import coordinate_of, holds_positions, labels_of, words_of
 from beamshare.files.tables.numerals import is_number
+from beamshare.files.tables.sheet import shown
 from beamshare.files.tables.table import Table
+from beamshare.files.terminals.demand import MEAN, PEAK, demand_columns, says, upload_note
+from beamshare.files.terminals.maps import GEOJSON
+from beamshare.files.terminals.sides import names_side
 
 ROLES = {
     "name": "name",
     "lat": "latitude",
     "lon": "longitude",
     "demand": "demand",
+    "contention": "contention ratio",
     "priority": "priority",
     "beam": "beam",
     "dish": "dish size",
@@ -37,6 +35,7 @@ _HEADINGS = {  # Whole headings, as `words_of` gives them.
         "lat": r"lat(?:itude)?(?: d| deg\w*)?",
         "lon": r"(?:long?|lng|longitude)(?: d| deg\w*)?",
         "priority": r"prio(?:rity)?(?: weight| level| class)?",
+        "contention": r"(?:contenti\w+|contenci[oó]n|over ?(?:subscription|booking))(?: \w+)?",
         "beam": rf"(?:spot ?)?beam{_NUMBER}|spot",
         "dish": r"(?:dish|(?:dish |antenna )?diam(?:eter)?|(?:dish|antenna) size)"
         r"(?: in)?(?: [cm]?m| ft| feet| inch(?:es)?| met(?:er|re)s)?",
@@ -45,7 +44,15 @@ _HEADINGS = {  # Whole headings, as `words_of` gives them.
     }.items()
 }
 _PROJECTED = re.compile(r"(?:utm )?(?:[xy]|easting|northing)(?: k?m)?")
-_ONE_CELL = re.compile(r"coord\w*|position|geom\w*|wkt|gps|lat\w* lo?n\w*|lo?n\w* lat\w*")
+_LENGTHS = r"[kc]?m|met(?:er|re)s?|ft|feet"
+_NO_ANGLE = re.compile(
+    rf"[(\[_ ](?:{_LENGTHS}|[µμun]s|(?-i:s)|sec(?:ond)?s?|min)[)\]]?$"
+    r"|(?<![a-z])(?:ms|m(?:illi|icro)?sec[a-z]*)(?![a-z])|(?-i:(?<=[a-z])Ms$)",
+    re.IGNORECASE,
+)
+_NO_LABEL = re.compile(rf"[\d(\[] ?(?:in )?(?:{_LENGTHS}|['′°]|deg\w*)[)\]]?$")
+_HULL = re.compile(r"(?:length|loa|draft|draught)(?: overall)?", re.IGNORECASE)
+_CRAFT = re.compile(rf"(?:vessel|ship|aircraft|mmsi|imo|call ?sign|icao|nom(?:bre|e)?){_NUMBER}")
 
 
 @dataclass(frozen=True)
@@ -78,13 +85,21 @@ def parse_columns(columns: str | Sequence[str] | None, needs_demand: bool) -> Co
     return Columns(tuple(word for (word,) in pairs), (), needed)
 
 
-def find_columns(table: Table, given: Columns) -> tuple[Table, dict[str, int]]:
-    """Return each role's column, and the table with the units that the user gave as headings."""
+def find_columns(table: Table, given: Columns) -> tuple[Table, dict[str, int], list[str]]:
+    """Return the table with the user's units in its headings, each role's column, and doubts.
+
+    One column may hold both coordinates.
+    """
     chosen = _chosen(table, given)
     found = {_role_of(word): index for word, index in chosen}
-    for role in () if given.in_order else (*_HEADINGS, "demand", "name"):
-        if role not in found:
-            free = [at for at in range(len(table.headings)) if at not in found.values()]
+    if table.sheet.description == GEOJSON:
+        found = dict.fromkeys(("lat", "lon"), len(table.headings) - 1) | found
+    asked = set(found)
+    for role in () if given.in_order else (*_HEADINGS, "position", "demand", "name"):
+        free = [at for at in range(len(table.headings)) if at not in found.values()]
+        if role == "position":
+            found |= _other_positions(table, found, free)
+        elif role not in found:
             found[role] = _by_heading(table, role, free)
     if missing := [role for role in given.needed if found[role] is None]:
         raise table.sheet.error(_why_missing(table, missing[0]))
@@ -93,12 +108,55 @@ def find_columns(table: Table, given: Columns) -> tuple[Table, dict[str, int]]:
             f"{table.title(at)} holds demands, and --demand gives another; leave out --demand, or "
             f"drop the column with {'skip in --columns' if given.in_order else '--columns demand='}"
         )
+    doubts = [] if "contention" in asked or given.in_order else _settle_contention(table, found)
+    if "beam" not in asked and (at := found.get("beam")) is not None and _is_of_hull(table, at):
+        doubts.append(
+            f"{table.title(at)} was taken for a hull's width; if it is the satellite's beam, give "
+            f"--columns beam={at + 1}"
+        )
+        found["beam"] = None
     headings = list(table.headings)
     for word, index in chosen:
         if index is not None and len(words_of(word).split()) > 1:
-            headings[index] = word
+            sided = _role_of(word) in ("lat", "lon") and names_side(headings[index])
+            headings[index] = word + f" ({headings[index]})" * (sided and not names_side(word))
     columns = {role: at for role in ROLES if (at := found.get(role)) is not None}
-    return replace(table, headings=headings), columns
+    table.check_calculated(list(columns.values()))
+    return replace(table, headings=headings), columns, [f"{table.sheet.path}: {d}" for d in doubts]
+
+
+def _other_positions(table: Table, found: dict[str, int | None], free: list[int]) -> dict[str, int]:
+    """Find one column for both coordinates, or the x or y that goes with a named one."""
+    missing = [role for role in ("lat", "lon") if found[role] is None]
+    for at in free if missing else ():
+        if len(missing) == 2 and holds_positions(table.headings[at], table.column(at)):
+            return {"lat": at, "lon": at}
+        if missing == [{"x": "lon", "y": "lat"}.get(table.headings[at].lower())]:
+            return {missing[0]: at}
+    return {}
+
+
+def _settle_contention(table: Table, found: dict[str, int | None]) -> list[str]:
+    """Keep the ratios only if the demand may be a peak. Beside a peak, 20:1 needs no heading."""
+    ratios, demand = found["contention"], found["demand"]
+    heading = "" if demand is None else table.headings[demand]
+    if says(PEAK, heading):
+        for at in table.label_columns if ratios is None else ():
+            if all(re.fullmatch(r"\d{1,3}:1|1:\d{1,3}", cell) for cell in table.column(at)):
+                found["contention"] = at
+    elif ratios is not None and (demand is None or says(MEAN, heading)):
+        found["contention"] = None
+        return [
+            f"the demand is taken as a mean rate, and is not divided by {table.title(ratios)}; if "
+            f"it is a peak, give --columns contention={ratios + 1}"
+        ] * (demand is not None)
+    return []
+
+
+def _is_of_hull(table: Table, index: int) -> bool:
+    """Recognise a plain "Beam" of numbers, beside a "Length" that has no unit either."""
+    plain = table.headings[index].lower() == "beam" and any(map(is_number, table.column(index)))
+    return plain and any(map(_HULL.fullmatch, table.headings))
 
 
 def _role_of(word: str) -> str:
@@ -132,19 +190,37 @@ def _by_heading(table: Table, role: str, free: list[int]) -> int | None:
     if role == "name":
         return _name_column(table, headings)
     if role == "demand":
-        found = [at for at, text in headings.items() if speaks_of_demand(text)]
-        found = demand_column(table, found) or found
-        found = found or [at for at, text in headings.items() if DEMAND_WORDS.match(text)]
+        found = demand_columns(table, free)
     else:
+        headings = {at: text for at, text in headings.items() if not _ruled_out(table, at, role)}
         found = [at for at, text in headings.items() if _HEADINGS[role].fullmatch(words_of(text))]
         found = found or [at for at, text in headings.items() if coordinate_of(text) == role]
-        found = [at for at in found if role in _NEEDED or any(table.column(at))]
+        formulas = {at for _, at in table.sheet.uncalculated}
+        filled = [at for at in found if at in formulas or any(table.column(at))]
+        found = filled or found * (role in _NEEDED)
     if len(found) > 1:
         raise table.sheet.error(
             f"each of {listed([quoted(headings[at]) for at in found])} is headed as the "
             f"{ROLES[role]}; keep it in one column, or choose with --columns {role}={found[0] + 1}"
         )
     return found[0] if found else None
+
+
+def _ruled_out(table: Table, index: int, role: str) -> bool:
+    """Say whether a unit shows a "lat" to be a latency, or a "beam" to be a width."""
+    heading = table.headings[index]
+    if role == "beam":
+        texts = heading, shown(table.rows[0].cells[index])
+        return any(_NO_LABEL.search(text.lower()) for text in texts)
+    return role in ("lat", "lon") and bool(_other_unit(table, heading))
+
+
+def _other_unit(table: Table, heading: str) -> str:
+    """Find a length or a time. A small s is south if the longitude has its side too."""
+    found = None if re.search(r"(?i)deg|°|m(?:in)?\W+s", heading) else _NO_ANGLE.search(heading)
+    unit = found[0].strip("()[]_ ") if found else ""
+    sided = any(names_side(text) for text in table.headings if coordinate_of(text) == "lon")
+    return "" if unit == "s" and sided else unit
 
 
 def _name_column(table: Table, headings: dict[int, str]) -> int | None:
@@ -154,6 +230,7 @@ def _name_column(table: Table, headings: dict[int, str]) -> int | None:
         return "name" in headings[index].lower(), not is_number(table.rows[0].cells[index])
 
     found = [at for at, text in headings.items() if labels_of(text) in ("user", "row")]
+    found = found or [at for at, text in headings.items() if _CRAFT.fullmatch(words_of(text))]
     if not found and (first := min(headings, default=-1)) in table.label_columns[:1]:
         found = [first] * rank(first)[1]
     return max(found, key=rank, default=None)
@@ -164,16 +241,21 @@ def _why_missing(table: Table, role: str) -> str:
     if not headings:
         return (
             f"its {len(table.headings)} columns have no headings; say what each holds with "
-            "--columns, as in --columns name,lat,lon,demand, or for channels, give --demand"
+            "--columns, as in --columns name,lat,lon,demand"
         )
     for text in headings if role != "demand" else ():
+        if coordinate_of(text) == role and (unit := _other_unit(table, text)):
+            return (
+                f"{quoted(text)} is in {unit}, so it is no {ROLES[role]}; give that in degrees, "
+                f"and head it '{role}' or name it with --columns {role}=HEADING"
+            )
         if _PROJECTED.fullmatch(words_of(text)):
             return (
                 f"{quoted(text)} is a map's coordinate, which is usually in metres; give latitude "
                 "and longitude in degrees, and if these are, name them: --columns lon=X,lat=Y"
             )
-        if _ONE_CELL.fullmatch(words_of(text)):
-            return f"{quoted(text)} holds both coordinates; split it into latitude and longitude"
+    if role == "demand" and (note := upload_note(table, None)):
+        return f"{note}; name the column of demands with --columns demand=HEADING"
     return (
         f"none of {listed([quoted(text) for text in headings])} is headed as the {ROLES[role]}; "
         f"head one '{role}', or name it with --columns {role}=HEADING"

@@ -1,4 +1,4 @@
-"""Latitudes and longitudes as people write them: 48.1, 48,1, 48°06'N, W 3 42 10, or 0 to 360."""
+"""Read a table's latitudes and longitudes, with the sides and units that its headings give."""
 
 import math
 import re
@@ -6,45 +6,58 @@ import re
 import numpy as np
 
 from beamshare.arrays import Array, Mask
-from beamshare.files.cells import quoted
-from beamshare.files.tables.labels import coordinate_of, words_of
+from beamshare.files.cells import listed, quoted
+from beamshare.files.tables.labels import WKT, coordinate_of, heads_position
 from beamshare.files.tables.numerals import is_missing
+from beamshare.files.tables.sheet import shown
 from beamshare.files.tables.table import Table
-
-_SIDES = {"latitude": ("north", "south"), "longitude": ("east", "west")}
-_SIDE = r"n(?:orth)?|s(?:outh)?|e(?:ast)?|w(?:est)?"
-_PART = r"(?:\d+(?:\.\d*)?|\.\d+)"
-_ANGLE = re.compile(
-    rf"(?P<before>{_SIDE})?\s*(?P<sign>[-+])?\s*(?P<degrees>{_PART})"
-    rf"(?:(?:\s*(?:°|deg|d|:|-)\s*|\s+)(?P<minutes>{_PART})"
-    rf"(?:(?:\s*(?:'|min|m|:|-)\s*|\s+)(?P<seconds>{_PART})(?:\s*(?:\"|''|sec)|(?<=\d)s(?=.))?"
-    r"|\s*(?:'|min|m))?"
-    r"|\s*(?:°|deg(?:rees)?|d))?"
-    rf"\s*(?P<after>{_SIDE})?"
+from beamshare.files.terminals.angles import (
+    is_no_position,
+    parse_angle,
+    split_position,
+    unpacked,
 )
-_USUAL_MARKS = str.maketrans(",\u2212\u2013º˚\u2032\u2019\u00b4\u2033\u201d", ".--°°'''\"\"")
-_DEGREES = re.compile(r"deg|[°º˚]", re.IGNORECASE)
+from beamshare.files.terminals.sides import (
+    LETTER_O,
+    SIDES,
+    all_words,
+    counts_backwards,
+    heading_in_letters,
+    in_letters,
+    meaning_of_o,
+    unknown_words,
+)
+
+_DEGREES = re.compile(r"deg|[°º˚]|point", re.IGNORECASE)
 _RADIANS = re.compile(r"(?<![a-z])rad(?:ians?)?(?![a-z])|(?-i:(?<=[a-z])Rad)", re.IGNORECASE)
 _WHOLE = re.compile(r"\D*\d+(?:[.,]0*)?\D*")
-_SIXTIETHS = re.compile(r"m|min(?:ute)?s?"), re.compile(r"s|sec(?:ond)?s?")
-_HEMISPHERE = re.compile(rf"hemi.*|(?:{_SIDE})(?: | or )?(?:{_SIDE})")
+_SIXTIETHS = re.compile(r"m|min(?:s|ut\w+)?"), re.compile(r"s|se[ckg](?:s|[ou]nd\w*)?")
+_HEMISPHERE = re.compile(r"h[eé]mi.*|[nsewo](?: | or )?[nsewo]")
+_ASK_O = (
+    "may be west, as O is in Spanish, Portuguese, French and Italian, or east, as in German and "
+    "Dutch; write W or E, or head the column 'Longitude (west)' or 'Longitude (east)'"
+)
 _NEAR_DEG = 30
 """A lone bad latitude that is so near no other coordinate is a slip, and no longitude."""
-_LENGTH = re.compile(r"[(\[_ ](k?m|met(?:er|re)s)[)\]]?$")
 
 
 def has_position(table: Table, lat: int, lon: int) -> Mask:
     """Say which rows give both coordinates."""
+    if lat == lon:
+        return ~np.fromiter(map(is_no_position, table.column(lat)), bool)
     return np.array([not (is_missing(c[lat]) or is_missing(c[lon])) for _, c in table.rows])
 
 
 def read_coordinates(table: Table, lat: int, lon: int) -> tuple[Array, Array, list[str]]:
     """Return two columns as degrees north and degrees east from -180 to 180, and any doubts."""
-    stated = [f"{table.headings[at]} {table.rows[0].cells[at]}" for at in (lat, lon)]
+    stated = [f"{table.headings[at]} {shown(table.rows[0].cells[at])}" for at in (lat, lon)]
     degrees, radians = (any(map(unit.search, stated)) for unit in (_DEGREES, _RADIANS))
     if degrees and radians:
         raise table.sheet.error("one coordinate is in degrees and one in radians; use one unit")
-    lat_deg, lon_deg = _read_angles(table, lat, "latitude"), _read_angles(table, lon, "longitude")
+    lats, lons = unpacked(*_texts(table, lat, lon), f"{table.headings[lat]} {table.headings[lon]}")
+    doubts: list[str] = []
+    lat_deg = _read_angles(table, lat, lats, "latitude", doubts)
+    lon_deg = _read_angles(table, lon, lons, "longitude", doubts)
     if radians:
         lat_deg, lon_deg = np.degrees(lat_deg), np.degrees(lon_deg)
     for index, what, faulty, span in (
@@ -55,7 +68,6 @@ def read_coordinates(table: Table, lat: int, lon: int) -> tuple[Array, Array, li
             unit = "radians" if radians else f"degrees, {span}"
             cause = f"is not a {what} in {unit}{_likely_cause(lat_deg, lon_deg, faulty, radians)}"
             raise table.cell_error(int(faulty.argmax()), index, cause)
-    doubts = []
     if np.abs(lat_deg).max() <= math.pi / 2 and np.abs(lon_deg).max() <= 2 * math.pi:
         cause = (
             "may be in radians: in degrees, every terminal is at sea near 0°N 0°E; head the "
@@ -90,32 +102,104 @@ def _likely_cause(lat_deg: Array, lon_deg: Array, faulty: Mask, radians: bool) -
     if radians:
         return "; it may be in degrees"
     if faulty.mean() > 0.5 and np.abs([lat_deg, lon_deg]).max() > 360:
-        return "; it may be in metres on a map's grid, or lack its decimal mark or its ° sign"
+        return (
+            "; it may be in metres on a map's grid, or lack its decimal mark; if degrees, minutes "
+            "and seconds are run together, put DDMMSS or DDMM in its heading"
+        )
     return ""
 
 
-def _read_angles(table: Table, index: int, what: str) -> Array:
-    heading = table.headings[index]
-    if unit := _LENGTH.search(heading):
-        raise table.sheet.error(f"{quoted(heading)} is in {unit[1]}; give the {what} in degrees")
-    parts = [table.column(at) for at in (index, *other_parts(table, index, what))]
-    angles, sided = np.empty(len(table.rows)), np.zeros(len(table.rows), bool)
-    for row, cells in enumerate(zip(*parts, strict=True)):
-        whole = cells[0]
-        if len(cells) > 1:  # An empty cell before a number must not move that up a place.
-            whole = re.sub(r" \?(?!.*\d)", "", " ".join(cell or "?" for cell in cells))
+def _texts(table: Table, lat: int, lon: int) -> tuple[list[str], list[str]]:
+    """Return each row's latitude and longitude as one text each, as `parse_angle` takes them."""
+    if lat != lon:
+        return _joined(table, lat, "latitude"), _joined(table, lon, "longitude")
+    lats, lons = [], []
+    for row, cell in enumerate(table.column(lat)):
         try:
-            angles[row], sided[row] = _parse_angle(whole, what)
+            north, east = split_position(cell, table.headings[lat])
         except ValueError as error:
-            rest = f"with the rest of {quoted(whole)} " * (len(cells) > 1)
+            raise table.cell_error(row, lat, str(error)) from None
+        lats.append(north.replace(",", "."))
+        lons.append(east.replace(",", "."))
+    return lats, lons
+
+
+def _joined(table: Table, index: int, what: str) -> list[str]:
+    columns = [map(_seen, table.column(at)) for at in (index, *other_parts(table, index, what))]
+    texts = (
+        list(columns[0])
+        if len(columns) == 1
+        else [
+            # An empty cell before a number must not move that up a place.
+            re.sub(r" \?(?!.*\d)", "", " ".join(cell or "?" for cell in cells))
+            for cells in zip(*columns, strict=True)
+        ]
+    )
+    if re.search(r"[^-\d.,]", "".join(texts)):
+        texts = [in_letters(text) for text in texts]
+    return [text.replace(",", ".") for text in texts]
+
+
+def _seen(cell: str) -> str:
+    """A format's side holds unless the number shows a minus, as in -0.5°N."""
+    text = shown(cell)
+    return cell if text.startswith("-") and text[-1].isalpha() and ":" not in text else text
+
+
+def _read_angles(table: Table, index: int, texts: list[str], what: str, doubts: list[str]) -> Array:
+    """Return signed angles, and add to `doubts`."""
+    given = table.headings[index]
+    heading = heading_in_letters(given)
+    if what == "longitude" and LETTER_O.search(" ".join([heading, *texts])):
+        own = [in_letters(table.headings[at]) for at in other_parts(table, index, what)]
+        if side := meaning_of_o(texts, " ".join([heading, *own]), table.headings):
+            heading, *texts = (LETTER_O.sub(side, text) for text in (heading, *texts))
+        elif rows := [row for row, text in enumerate(texts) if LETTER_O.search(text)]:
+            raise table.cell_error(rows[0], index, _ASK_O)
+        elif not re.search(r"[-ew]", "".join(texts)):
+            raise table.sheet.error(f"{quoted(given)} {_ASK_O}")
+    angles, sided = np.empty(len(texts)), np.zeros(len(texts), bool)
+    for row, text in enumerate(texts):
+        try:
+            angles[row], sided[row] = parse_angle(text, what)
+        except ValueError as error:
+            rest = f"with the rest of {quoted(text)} " * bool(other_parts(table, index, what))
             raise table.cell_error(row, index, f"{rest}{error}") from None
-    words = words_of(re.sub(r"[()\[\]]", " ", heading)).split()
-    if _counts_backwards(heading, words, *_SIDES[what]):
-        if (angles[~sided] < 0).any() and (angles[~sided] <= 0).all():
-            cause = f"is negative under {quoted(heading)}; keep the sign or the side, not both"
-            raise table.cell_error(int(((angles < 0) & ~sided).argmax()), index, cause)
+    negative = (angles < 0) & ~sided
+    if not counts_backwards(heading, what):
+        if not (negative.any() or sided.any() or SIDES[what][0] in all_words(heading)):
+            doubts += _unread_sides(table, index, what)
+    elif negative.any() and not re.search(r"\b(?:s|w|south|west)\b", " ".join(all_words(given))):
+        # Where such words are written, they often just repeat the minus.
+        cause = f"is negative under {quoted(given)}; the signs were taken, and not the heading"
+        doubts.append(str(table.cell_error(int(negative.argmax()), index, cause)))
+    elif negative.any() and (angles[~sided] <= 0).all():
+        cause = f"is negative under {quoted(given)}; keep the sign or the side, not both"
+        raise table.cell_error(int(negative.argmax()), index, cause)
+    else:
         angles[~sided] *= -1
     return angles
+
+
+def _unread_sides(table: Table, index: int, what: str) -> list[str]:
+    """Ask about words near a coordinate that has neither signs nor sides: they may be its side."""
+    heading, behind = table.headings[index], SIDES[what][1]
+    words = [] if heads_position(heading) else unknown_words(heading)
+    for title in table.titles:
+        about = all_words(heading_in_letters(title))
+        if behind in about and any(coordinate_of(w) or heads_position(w) for w in about):
+            words.append(title)
+    if (beside := max([index, *other_parts(table, index, what)]) + 1) in table.label_columns:
+        cells = {in_letters(cell) for cell in set(table.column(beside))} - {""}
+        headed = _HEMISPHERE.fullmatch(table.headings[beside].lower()) and not cells & {*"nsewo"}
+        if headed or (cells <= {*SIDES[what], "o"} and cells != {SIDES[what][0]}):
+            words.append(table.headings[beside] or min(cells))
+    ahead, other = ("north", "south") if what == "latitude" else ("east", "west")
+    cause = (
+        f"{table.title(index)} was read as {ahead}, since {listed([*map(quoted, words)])} is not "
+        f"understood beside it; head it '{what} ({ahead})' or '{what} ({other})'"
+    )
+    return [str(table.sheet.error(cause))] * bool(words)
 
 
 def other_parts(table: Table, index: int, what: str) -> list[int]:
@@ -123,8 +207,10 @@ def other_parts(table: Table, index: int, what: str) -> list[int]:
 
     Each is headed with the coordinate's name, or else it comes next and is headed as such a part.
     """
-    parts, sides = [index], {*_SIDES[what], *(side[0] for side in _SIDES[what])}
-    words = [words_of(re.sub(r"[()\[\]]", " ", text)) for text in table.headings]
+    if heads_position(table.headings[index]) or WKT.match(table.rows[0].cells[index]):
+        return []
+    parts, sides = [index], {*SIDES[what], *"o" * (what == "longitude")}
+    words = [" ".join(all_words(text)) for text in table.headings]
     own = [at for at, text in enumerate(words) if coordinate_of(text) == what[:3] and at != index]
     for unit in _SIXTIETHS if _WHOLE.fullmatch(table.rows[0].cells[index]) else ():
         found = [at for at in own if unit.fullmatch(words[at].rpartition(" ")[2])]
@@ -136,45 +222,7 @@ def other_parts(table: Table, index: int, what: str) -> list[int]:
         parts.append(found[0])
     for at in table.label_columns:
         beside = at == parts[-1] + 1 and words[at] in ("", "dir", "direction", "side")
-        headed = beside or at in own or _HEMISPHERE.fullmatch(words[at])
-        if headed and any(cell.lower() in sides for cell in table.column(at)):
+        headed = beside or at in own or _HEMISPHERE.fullmatch(in_letters(words[at]))
+        if headed and any(in_letters(cell) in sides for cell in set(table.column(at))):
             return [*parts[1:], at]
     return parts[1:]
-
-
-def _counts_backwards(heading: str, words: list[str], ahead: str, behind: str) -> bool:
-    """Recognise "Longitude (°W)" and "west positive", but not "E/W" or "west is negative"."""
-    if not {behind, behind[0]} & set(words):
-        return False
-    side, text = rf"(?<![a-z]){behind[0]}(?:{behind[1:]})?(?![a-z])", heading.lower()
-    if {ahead, ahead[0]} & set(words):
-        plus = r"(?:\+|positive)"
-        return bool(re.search(rf"{plus} ?{side}(?! ?(?:-|neg))|{side}[ =]*{plus}(?! ?\w)", text))
-    return not re.search(rf"neg|minus|< ?0|(?<!\w)- ?(?:for |= ?)?{side}|{side}[ =]*-", text)
-
-
-def _parse_angle(cell: str, what: str) -> tuple[float, bool]:
-    """Return signed degrees, and whether a letter gave the sign. A ValueError says why not."""
-    try:
-        if math.isfinite(degrees := float(cell.replace(",", "."))) and "_" not in cell:
-            return degrees, False
-    except ValueError:
-        pass
-    text = cell.translate(_USUAL_MARKS).strip().lower()
-    if "m" in text and text.endswith("s") and text[-2].isdigit():  # Seconds, as in 48d06m30s.
-        text = text[:-1]
-    match = _ANGLE.fullmatch(text)
-    if match is None or (match["before"] and match["after"]):
-        raise ValueError(f"is not a {what}, such as 48.1 or 48°06'30\"{_SIDES[what][0][0].upper()}")
-    *whole, last = (float(part) for part in match.group("degrees", "minutes", "seconds") if part)
-    parts = [*whole, last]
-    if any(part % 1 for part in whole) or any(part > 60 for part in parts[1:]):
-        raise ValueError("is not degrees, minutes and seconds, of which the last two run to 60")
-    side = (match["before"] or match["after"] or "")[:1]
-    ahead, behind = (name[0] for name in _SIDES[what])
-    if side not in ("", ahead, behind):
-        raise ValueError(f"is not a {what}; latitude and longitude may be swapped")
-    if side and match["sign"] == "-":
-        raise ValueError("has both a minus and a side; keep one")
-    degrees = sum(part / 60**place for place, part in enumerate(parts))
-    return -degrees if side == behind or match["sign"] == "-" else degrees, bool(side)

@@ -12,9 +12,11 @@ import numpy as np
 
 from beamshare.errors import InputError
 from beamshare.files.cells import printable
+from beamshare.files.folders import natural_order
 from beamshare.files.limits import MAX_TERMINALS
 from beamshare.files.terminals.columns import parse_columns
 from beamshare.files.terminals.coordinates import span_text
+from beamshare.files.terminals.periods import DATE, date_readings
 from beamshare.files.terminals.reader import Terminals, read_table
 from beamshare.files.terminals.source import Paths, open_table, terminal_files
 
@@ -31,7 +33,7 @@ def read_terminals(
     encoding: str | None = None,
     demand_mbps: float | None = None,
 ) -> Terminals:
-    """Read a CSV, .xlsx, .mat or .npy file, or a folder, a pattern or a list of them.
+    """Read a CSV, .xlsx, GeoJSON, .mat or .npy file, or a folder, a pattern or a list of them.
 
     Args:
         columns: a word for every column, as "beam,lat,lon,demand", or the headings of some, as
@@ -57,7 +59,15 @@ def read_terminals(
 
 def _joined(parts: list[Terminals]) -> Terminals:
     """Make each file a period, or as many periods as it has itself."""
+    readings = date_readings([str(part.files[0]) for part in parts])
+    if readings:
+        by_date = dict(zip(parts, map(Path, readings[0]), strict=True))
+        parts = sorted(parts, key=lambda part: natural_order(by_date[part]))
     first, files = parts[0], [part.files[0] for part in parts]
+    doubts = [
+        f"{files[0]}: the files' dates were read with the day first; if the month is first, name "
+        "them as in 2026-01-31"
+    ] * (len(readings) > 1)
     fields: dict[str, Any] = {}
     for name in ("lat_deg", "lon_deg", "demand_mbps", *_OPTIONAL):
         values = [getattr(part, name) for part in parts]
@@ -83,7 +93,7 @@ def _joined(parts: list[Terminals]) -> Terminals:
         periods=tuple(periods),
         files=tuple(files),
         description=f"{len(files):,} files, {ends}; the first is {first.description}",
-        warnings=tuple(chain(*(part.warnings for part in parts))),
+        warnings=tuple(chain(doubts, *(part.warnings for part in parts))),
     )
 
 
@@ -91,7 +101,8 @@ def _file_labels(files: list[Path]) -> list[str]:
     """Drop the words that all paths start with: traffic_00.mat and traffic_02.mat are 00 and 02."""
     names = [str(file.with_suffix("")) for file in files]
     names = names if len(set(names)) == len(names) else list(map(str, files))
-    words = [re.findall(r"\d+[\W_]*|[^\W\d_]+[\W_]*|[\W_]+", name) for name in names]
+    word = re.compile(rf"(?:{DATE.pattern}|\d+|[^\W\d_]+)[\W_]*|[\W_]+", re.IGNORECASE)
+    words = [[found[0] for found in word.finditer(name)] for name in names]
     ends = zip(min(words), max(words), strict=False)
     shared = next((at for at, (one, other) in enumerate(ends) if one != other), -1)
     return ["".join(own[shared:]) for own in words]

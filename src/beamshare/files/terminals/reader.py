@@ -12,17 +12,19 @@ import numpy as np
 
 from beamshare.arrays import Array, Indices, Mask
 from beamshare.files.cells import listed, quoted
-from beamshare.files.demands import read_rates
-from beamshare.files.tables.demand_layout import Layout
 from beamshare.files.tables.numerals import is_missing, is_number
+from beamshare.files.tables.sheet import Formatted, StoredNumber, shown
 from beamshare.files.tables.table import Table
-from beamshare.files.tables.units import is_unit, volume_in
 from beamshare.files.terminals.columns import ROLES, Columns, find_columns
 from beamshare.files.terminals.coordinates import has_position, other_parts, read_coordinates
+from beamshare.files.terminals.demand import read_demand
+from beamshare.files.terminals.periods import sorted_periods
 
 _METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, '"': 0.0254, "ft": 0.3048}
-_METRES |= {"inch": 0.0254, "inches": 0.0254, "feet": 0.3048}
-_LENGTH_UNIT = re.compile(rf"(?<![a-z])\s*({'|'.join(_METRES)})[)\]]?$", re.IGNORECASE)
+_METRES |= dict.fromkeys(("inch", "inches", "″"), 0.0254)
+_METRES |= dict.fromkeys(("feet", "foot", "'", "′"), 0.3048)
+_METRES |= dict.fromkeys(("metre", "metres", "meter", "meters"), 1.0)
+_LENGTH_UNIT = re.compile(rf"(?<![a-z])\s*({'|'.join(_METRES)})\.?[)\]]?$", re.IGNORECASE)
 _DISH_M = (0.05, 15.0)
 _TWINS = "{} and {} are taken as two {}; if they are one, spell them alike"
 
@@ -59,12 +61,13 @@ def read_table(
     table: Table, given: Columns, decimal: str | None, each_mbps: float | None
 ) -> Terminals:
     """Read every column that has a role. `each_mbps` stands in for a column of demands."""
-    table, columns = find_columns(table, given)
+    table, columns, doubts = find_columns(table, given)
     lat, lon = columns["lat"], columns["lon"]
     if not (placed := has_position(table, lat, lon)).any():
         raise table.sheet.error("no row has both a latitude and a longitude")
-    lat_deg, lon_deg, doubts = read_coordinates(table.only(placed), lat, lon)
-    decimal = decimal or _mark_of(table.only(placed), lat, lon)
+    lat_deg, lon_deg, side_doubts = read_coordinates(table.only(placed), lat, lon)
+    doubts += side_doubts
+    decimal = decimal or (None if lat == lon else _mark_of(table.only(placed), lat, lon))
     filled = {
         role: placed | np.fromiter((not is_missing(cell) for cell in table.column(at)), bool)
         for role, at in columns.items()
@@ -73,22 +76,17 @@ def read_table(
     def numbers(role: str, read: Callable[..., Array], default: float) -> Array | None:
         if role not in columns:
             return None
-        return _spread(
-            read(table.only(filled[role]), columns[role], decimal), filled[role], default
-        )
+        values = read(table.only(filled[role]), columns[role], decimal)
+        return _spread(values, filled[role], default)
 
-    demand_mbps, rate_units = np.full(len(placed), each_mbps, float), []
+    demand_mbps = np.full(len(placed), each_mbps, float)
+    rate_units: list[str] = []
     if "demand" in columns:
-        units = [at for at in table.label_columns if _holds_units(table, at)]
-        rates, rate_units, unit_doubts = read_rates(
-            replace(table.only(filled["demand"]), label_columns=units),
-            Layout([columns["demand"]], True, None),
-            decimal,
-        )
-        demand_mbps = _spread(rates[:, 0], filled["demand"], 0.0)
-        doubts += unit_doubts
-    names = tuple(table.column(columns["name"])) if "name" in columns else ()
-    periods, period = _periods(_labels(table, columns, "period", np.ones_like(placed)))
+        rates, rate_units, rate_doubts = read_demand(table.only(filled["demand"]), columns, decimal)
+        demand_mbps = _spread(rates, filled["demand"], 0.0)
+        doubts += rate_doubts
+    names = tuple(map(shown, table.column(columns["name"]))) if "name" in columns else ()
+    periods, period = _periods(table, columns, doubts)
     terminals = Terminals(
         _spread(lat_deg, placed, math.nan),
         _spread(lon_deg, placed, math.nan),
@@ -120,17 +118,13 @@ def _mark_of(table: Table, *columns: int) -> str | None:
     return marks.pop() if len(marks) == 1 and not doubtful else None
 
 
-def _holds_units(table: Table, index: int) -> bool:
-    cell = table.rows[0].cells[index]
-    return is_unit(cell) or bool(volume_in(cell) and "unit" in table.headings[index].lower())
-
-
 def _labels(
     table: Table, columns: dict[str, int], role: str, needed: Mask
 ) -> tuple[str, ...] | None:
     if role not in columns:
         return None
     cells = table.column(columns[role])
+    cells = cells if role == "period" else list(map(shown, cells))
     plain = {cell: re.sub(r"^(\d+)[.,]0+$", r"\1", str(cell)) for cell in set(cells)}  # 1.0 is 1.
     labels = tuple(map(plain.__getitem__, cells))
     if (lacking := needed & [not label for label in labels]).any():
@@ -141,14 +135,22 @@ def _labels(
     return labels
 
 
-def _periods(labels: tuple[str, ...] | None) -> tuple[tuple[str, ...], Indices | None]:
-    """Sort numbers, times of day and ISO dates. Other labels stay in the file's order."""
-    if labels is None:
+def _periods(
+    table: Table, columns: dict[str, int], doubts: list[str]
+) -> tuple[tuple[str, ...], Indices | None]:
+    """Times that show as one are one period, unless that would put a terminal in it twice."""
+    if (labels := _labels(table, columns, "period", np.ones(len(table.rows), bool))) is None:
         return (), None
-    periods = list(dict.fromkeys(labels))
-    if all(re.fullmatch(r"(?:\d{4}(?:-\d\d){2}[ T]?)?(?:\d+[.,]?\d*:?)*", p) for p in periods):
-        parts = {p: re.findall(r"\d+\.?\d*", p.replace(",", ".")) for p in periods}
-        periods.sort(key=lambda label: [float(part) for part in parts[label]])
+    if any(isinstance(cell, Formatted) for cell in table.column(columns["period"])):
+        seen = list(map(shown, table.column(columns["period"])))
+        who = [table.column(columns[role]) for role in ("name", "lat", "lon") if role in columns]
+        if len(set(zip(seen, *who[: 1 if "name" in columns else 2], strict=True))) == len(seen):
+            first = dict(zip(seen[::-1], labels[::-1], strict=True))
+            labels = tuple(first[text] for text in seen)
+        elif (count := len(set(labels))) > len(set(seen)):
+            cause = f"its {count:,} periods show as {len(set(seen)):,}; each is planned alone"
+            doubts.append(f"{table.sheet.path}: {cause}, since terminals repeat among them")
+    periods = sorted_periods(list(dict.fromkeys(labels)))
     number = {label: index for index, label in enumerate(periods)}
     return tuple(periods), np.array([number[label] for label in labels])
 
@@ -172,8 +174,12 @@ def _diameters_m(table: Table, index: int, decimal: str | None) -> Array:
     heading = _LENGTH_UNIT.search(table.headings[index])
     metres = np.full(len(table.rows), _METRES[heading[1].lower()] if heading else 1.0)
     for row, (_, cells) in enumerate(table.rows):
-        if unit := _LENGTH_UNIT.search(cells[index]):
-            metres[row], cells[index] = _METRES[unit[1].lower()], cells[index][: unit.start()]
+        if unit := _LENGTH_UNIT.search(text := shown(cells[index])):
+            number = text[: unit.start()]
+            cells[index] = StoredNumber(number) if text is not cells[index] else number
+            metres[row] = _METRES[unit[1].lower()]
+        elif text != cells[index] and not is_number(text):
+            raise table.cell_error(row, index, "is not a length in m, cm, mm, in or ft")
     metres *= table.real_numbers([index], decimal)[:, 0]
     if (faulty := ~((metres >= _DISH_M[0]) & (metres <= _DISH_M[1]))).any():
         cause = (
@@ -202,6 +208,9 @@ def _doubts(table: Table, terminals: Terminals) -> list[str]:
     if (unplaced := np.isnan(terminals.lat_deg)).any():
         cause = f"{unplaced.sum():,} of {count:,} rows have no position, and are left unplaced"
         doubts.append((int(unplaced.argmax()), f"{cause}; this is the first"))
+    if hidden := [at for at, row in enumerate(table.rows) if row.line in table.sheet.hidden]:
+        cause = f"{len(hidden):,} of {count:,} rows are hidden, and are planned all the same"
+        doubts.append((hidden[0], f"{cause}; delete them to leave them out"))
     if (nowhere := (terminals.lat_deg == 0) & (terminals.lon_deg == 0)).any():
         doubts.append((int(nowhere.argmax()), "0°N 0°E often stands for an unknown position"))
     if 1 < count < 2 * len(terminals.periods):
@@ -215,14 +224,22 @@ def _doubts(table: Table, terminals: Terminals) -> list[str]:
     keys: list[Any] = [
         *zip(periods, terminals.lat_deg.tolist(), terminals.lon_deg.tolist(), strict=True)
     ]
+    names = terminals.names or ()
+    named = [(periods[row], name or row) for row, name in enumerate(names)]
+    what = "position"
     if 2 * len(set(keys)) > count:  # A few may share a site.
-        keys = [*zip(terminals.names or (), keys, strict=False)]
+        keys = [*zip(names, keys, strict=False)]
+    if len(set(keys)) == len(keys):
+        keys, what = named, "name"
     first: dict[Any, int] = {}
     again = next((row for row, key in enumerate(keys) if first.setdefault(key, row) != row), None)
     if again is not None:
         earlier = f"{table.sheet.line_word} {table.rows[first[keys[again]]].line}"
-        cause = f"this repeats the position of {earlier}, and each row counts as a terminal"
-        doubts.append((again, f"{cause}; --columns period=HEADING tells periods apart"))
+        cause = f"this repeats the {what} of {earlier}, and each row counts as a terminal"
+        if what == "name":
+            cause += f" ({count:,} rows have {len(set(names)):,} names)"
+        cure = "--columns period=HEADING tells periods apart, by a label that their rows share"
+        doubts.append((again, f"{cause}; {cure}"))
     return [str(table.sheet.error(cause, table.rows[row].line)) for row, cause in doubts]
 
 

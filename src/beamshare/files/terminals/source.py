@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,40 +12,46 @@ from beamshare.errors import InputError
 from beamshare.files.arrays.lazy_array import Variable
 from beamshare.files.arrays.variables import VariableFile, is_array_file, open_variables
 from beamshare.files.cells import listed, quoted
-from beamshare.files.folders import ARRAY_SUFFIXES, TEXT_SUFFIXES, find_files
+from beamshare.files.folders import ARRAY_SUFFIXES, TEXT_SUFFIXES, data_files, find_files
 from beamshare.files.reading import first_bytes
 from beamshare.files.tables.channel_matrix import read_matrix
 from beamshare.files.tables.heading import first_data_row, is_comment, row_below
-from beamshare.files.tables.labels import names_positions
-from beamshare.files.tables.numerals import counts_up, is_number
+from beamshare.files.tables.labels import heads_list, names_positions
+from beamshare.files.tables.numerals import counts_up, is_missing, is_number
 from beamshare.files.tables.reader import is_workbook, read_sheet
 from beamshare.files.tables.sheet import Row, Sheet, StoredNumber, check_cells
 from beamshare.files.tables.table import Table, find_table
+from beamshare.files.terminals.maps import MAP_SUFFIXES, map_format, read_map
 
 Paths = Path | Sequence[Path]
+_TABLE_SUFFIXES = (*ARRAY_SUFFIXES, *TEXT_SUFFIXES, ".xlsx")
+_PROSE = re.compile(r"[\W¹²³].*|.*:.*|(?:\S+ ){4}.*", re.DOTALL)
+_VALUE = re.compile(r"[-+(NSEW ]*\d[^a-z]*|(?i:point).*", re.DOTALL)
 
 
 def terminal_files(paths: Paths) -> list[Path]:
-    """Expand folders and patterns."""
+    """Expand folders and patterns. A folder's maps count only if it has no tables."""
     given = [paths] if isinstance(paths, Path) else paths
-    return find_files(*given, suffixes=(*ARRAY_SUFFIXES, *TEXT_SUFFIXES, ".xlsx"))
+    tables = any(data_files(path, _TABLE_SUFFIXES) for path in given if path.is_dir())
+    return find_files(*given, suffixes=_TABLE_SUFFIXES if tables else MAP_SUFFIXES)
 
 
 def lists_terminals(paths: Paths) -> bool:
-    """Say whether the first file is a workbook, or names latitudes and longitudes near its top.
+    """Say whether the first file is a workbook or a map, or names positions near its top.
 
     A plain matrix does neither, so only the user can say that it lists terminals. Whatever can be
     read as channels is no list, though its title may speak of positions.
     """
     path = terminal_files(paths)[0]
-    if is_workbook(path):
+    if is_workbook(path) or map_format(path):
         return True
     if is_array_file(path):
         with open_variables(path) as file:
             channels = any(array.is_matrix or array.is_complex for array in file.variables.values())
             return bool(_named_vectors(file)) and not channels
-    top = first_bytes(path, 2**14).replace(b"\0", b"").decode("latin-1")
-    if not any(names_positions(re.split(r"[\s,;|]", line)) for line in top.splitlines()):
+    start = first_bytes(path, 2**14).replace(b"\0", b"")
+    top = start.decode("latin-1") + start.decode("utf-8", "ignore")
+    if not any(heads_list(re.split(r'[\s,;|"]', line)) for line in top.splitlines()):
         return False
     try:
         read_matrix(path, ".", None, stacked=True, any_unit=True)
@@ -57,6 +64,10 @@ def open_table(
     path: Path, width: int, sheet: str | None, variable: str | None, encoding: str | None
 ) -> Table:
     """Read a file's cells. `width` is the number of columns that the user named, if any."""
+    if map_format(path):
+        if sheet is not None or variable is not None:
+            raise InputError(f"{path}: a map has no sheets and no variables; leave out the flag")
+        return find_table(read_map(path, encoding), 1)
     if is_array_file(path) and not is_workbook(path):
         if sheet is not None:
             raise InputError(f"{path}: a file of arrays has no sheets; leave out --sheet")
@@ -65,7 +76,26 @@ def open_table(
     if variable is not None:
         raise InputError(f"{path}: a table has no variables, so none is {quoted(variable)}")
     cells = read_sheet(path, sheet, encoding)
-    return find_table(cells, row_below(cells, names_positions) or _first_terminal(cells))
+    start = row_below(cells, names_positions) or row_below(cells, heads_list)
+    start = start or _first_terminal(cells)
+    end = _first_footnote(cells.rows, start)
+    table = find_table(replace(cells, rows=cells.rows[:end]), start)
+    notes = [next(filter(None, row.cells)) for row in cells.rows[end:] if not is_comment(row)]
+    return replace(table, left_out=table.left_out + notes)
+
+
+def _first_footnote(rows: list[Row], start: int) -> int:
+    """Footnotes end a table, have no values, and come after a gap or read as a sentence."""
+    end = len(rows)
+    for index in range(len(rows) - 1, start, -1):
+        first, *rest = filter(None, rows[index].cells)
+        if is_number(first) or any(
+            is_missing(c) or is_number(c) or _VALUE.fullmatch(c) for c in rest
+        ):
+            break
+        if rows[index].line > rows[index - 1].line + 1 or _PROSE.fullmatch(first):
+            end = index
+    return end
 
 
 def _first_terminal(sheet: Sheet) -> int:
@@ -82,7 +112,7 @@ def _array_table(file: VariableFile, name: str | None, width: int) -> Table:
     """Take a vector a column, if they are named as headings would be, or else one matrix."""
     arrays = [] if name else _named_vectors(file)
     headings = [array.own_name for array in arrays]
-    arrays = arrays or [_matrix(file, name)]
+    arrays = arrays or [_matrix(file, name, width)]
     check_cells(file.path, sum(math.prod(array.shape) for array in arrays))
     if headings:
         values = np.column_stack([array.read().ravel() for array in arrays])
@@ -114,7 +144,7 @@ def _matrices(file: VariableFile) -> list[Variable]:
     return [array for array in file.variables.values() if array.is_matrix]
 
 
-def _matrix(file: VariableFile, name: str | None) -> Variable:
+def _matrix(file: VariableFile, name: str | None, width: int) -> Variable:
     arrays = [file.get(name)] if name else _matrices(file) or list(file.variables.values())
     if len(arrays) != 1:
         raise InputError(
@@ -124,7 +154,7 @@ def _matrix(file: VariableFile, name: str | None) -> Variable:
     (array,) = arrays
     if array.is_complex or len(array.shape) != 2 or 0 in array.shape:
         raise InputError(
-            f"{array.where} is not a real matrix with a row a terminal; if it holds channels, "
-            "give --demand, and not --columns"
+            f"{array.where} is not a real matrix with a row a terminal"
+            + "; if it holds channels, give --demand, and not --columns" * bool(width)
         )
     return array

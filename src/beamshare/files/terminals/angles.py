@@ -1,0 +1,125 @@
+"""The text of a coordinate: 48.1, 48,1, 48°06'N, W 3 42 10, 480600N, or two in one cell."""
+
+import math
+import re
+
+from beamshare.files.tables.labels import WKT, coordinate_of
+from beamshare.files.tables.numerals import is_missing
+from beamshare.files.terminals.sides import SIDES, all_words, in_letters
+
+_PART = r"(?:\d+(?:\.\d*)?|\.\d+)"
+_ANGLE = re.compile(
+    rf"(?P<before>[nsewo])?\s*(?P<sign>[-+])?\s*(?P<degrees>{_PART})"
+    rf"(?:(?:\s*(?:°|deg|d|:|-)\s*|\s+)(?P<minutes>{_PART})"
+    rf"(?:(?:\s*(?:'|min|m|:|-)\s*|\s+)(?P<seconds>{_PART})(?:\s*(?:\"|''|sec)|(?<=\d)s(?=.))?"
+    r"|\s*(?:'|min|m))?"
+    r"|\s*(?:°|deg(?:rees)?|d))?"
+    r"\s*(?P<after>[nsewo])?"
+)
+_LATE_MINUS = re.compile(r"(?<=[\s°':dm])-(?=[\d.])")
+_PACKED = re.compile(r"([-+]|[nsewo] ?)?(\d+)(\.\d*)?( ?[nsewo])?")
+_PROBED_ROWS = 200
+_POINT = re.compile(r"(?:srid=\d+;)?(?:multi)?point ?z?m? ?\(+ ?(\S+) +([^\s,)]+)[^,]*\)")
+_BETWEEN = [  # What may part two coordinates, the surest first.
+    re.compile(mark)
+    for mark in (
+        r"\s*[;/|]\s*",
+        r",\s+",
+        r"(?<=[\d°'\" ][nsewo])[\s,]*(?=[-+\d])",
+        r"(?<=[\d°'\"])[\s,]*(?=[nsewo] ?\d)",
+        r"\s+",
+        r",",
+        r"(?<=\d)(?=[-+])",
+    )
+]
+
+
+def parse_angle(cell: str, what: str) -> tuple[float, bool]:
+    """Return signed degrees, and whether a letter gave the sign. A ValueError says why not.
+
+    The cell's sides are in letters, and its decimal mark is a point.
+    """
+    try:
+        if math.isfinite(degrees := float(cell)) and "_" not in cell:
+            return degrees, False
+    except ValueError:
+        pass
+    text, (ahead, behind) = cell.strip(), SIDES[what]
+    if "m" in text and text.endswith("s") and text[-2].isdigit():  # Seconds, as in 48d06m30s.
+        text = text[:-1]
+    if late := _LATE_MINUS.search(text):  # 0 has no sign, so 0°30' south is written 0 -30.
+        if not text.startswith("-") and re.search(r"[1-9]", text[: late.start()]):
+            if not re.search(r"[nsewo]", text):
+                raise ValueError("has a minus after its degrees; put the sign first")
+        else:
+            text = "-" + _LATE_MINUS.sub("", text).lstrip("-")
+    match = _ANGLE.fullmatch(text)
+    if match is None or (match["before"] and match["after"]):
+        raise ValueError(f"is not a {what}, such as 48.1 or 48°06'30\"{ahead.upper()}")
+    *whole, last = (float(part) for part in match.group("degrees", "minutes", "seconds") if part)
+    parts = [*whole, last]
+    if any(part % 1 for part in whole) or any(part > 60 for part in parts[1:]):
+        raise ValueError("is not degrees, minutes and seconds, of which the last two run to 60")
+    side = match["before"] or match["after"] or ""
+    if side not in ("", ahead, behind):
+        raise ValueError(f"is not a {what}; latitude and longitude may be swapped")
+    if side and match["sign"] == "-":
+        raise ValueError("has both a minus and a side; keep one")
+    degrees = sum(part / 60**place for place, part in enumerate(parts))
+    return -degrees if side == behind or match["sign"] == "-" else degrees, bool(side)
+
+
+def unpacked(lats: list[str], lons: list[str], headings: str) -> tuple[list[str], list[str]]:
+    """Part the digits of 480630N, if the headings say DDMMSS or the like, or letters show it."""
+
+    def digits(cell: str) -> int:
+        match = _PACKED.fullmatch(cell)
+        return len(match[2]) if match and (named or re.search("[nsewo]", cell)) else 0
+
+    def parted(cell: str, parts: int) -> str:
+        if not (match := _PACKED.fullmatch(cell)):
+            return cell
+        whole = match[2].zfill(2 * parts + 1)
+        sixtieths = re.findall("..", whole[-2 * parts :])
+        angle = ":".join([whole[: -2 * parts], *sixtieths])
+        return f"{match[1] or ''}{angle}{match[3] or ''}{match[4] or ''}"
+
+    named = re.search(r"[dg]{2}mm(ss)?|\b[dg]ms\b", headings.lower().replace("_", " "))
+    probed = [*zip(lats[:_PROBED_ROWS], lons, strict=False)]
+    if 2 * sum(max(map(digits, row)) > 3 for row in probed) <= len(probed):
+        return lats, lons
+    rows = []
+    for lat, lon in zip(lats, lons, strict=True):
+        seconds = named[1] if named and "mm" in named[0] else digits(lat) > 4 or digits(lon) > 5
+        rows.append([parted(cell, 2 if seconds else 1) for cell in (lat, lon)])
+    return [lat for lat, _ in rows], [lon for _, lon in rows]
+
+
+def split_position(cell: str, heading: str) -> list[str]:
+    """Return the latitude and the longitude in one cell. A ValueError says why not.
+
+    WKT has the longitude first. Otherwise the letters give the order, or else the heading does, or
+    else the latitude is first, as in ISO 6709.
+    """
+    text = in_letters(cell)
+    if WKT.match(text):
+        if point := _POINT.fullmatch(text):
+            return [point[2], point[1]]
+        raise ValueError("is not one point; give each terminal a point, such as its area's centre")
+    pairs = (mark.split(text.strip("()[]/ ")) for mark in _BETWEEN)
+    fitting = (p for p in pairs if len(p) == 2 and not re.fullmatch("[nsewo].*[nsewo]", p[0]))
+    if not (pair := next(fitting, None)):
+        raise ValueError("is not a latitude and a longitude, such as '48.1, 11.5'")
+    if letter := re.search(r"^[nsewo]|[nsewo]$", pair[0]):
+        return pair if letter[0] in "ns" else pair[::-1]
+    words = all_words(re.sub(r"(?i)(lat|long?|lng|\bx|\by)(?=lat|lon|lng|[xy]\b)", r"\1 ", heading))
+    order = [*filter(None, ({"x": "lon", "y": "lat"}.get(w) or coordinate_of(w) for w in words))]
+    if not order and (text.startswith("[") or "geom" in heading.lower()):
+        raise ValueError("may have either coordinate first; head it 'lat lon' or 'lon lat'")
+    return pair[::-1] if order[:1] == ["lon"] else pair
+
+
+def is_no_position(cell: str) -> bool:
+    """Recognise a cell for both coordinates that lacks them: "", "NA, NA" or "POINT EMPTY"."""
+    halves = re.split(r"[,;]", cell.strip("()[]"), maxsplit=1)
+    return any(is_missing(half.strip()) for half in halves) or cell.upper().endswith(" EMPTY")
