@@ -13,6 +13,7 @@ from beamshare.errors import InputWarning
 from beamshare.link.arguments import as_channels, as_shape, is_tensor
 from beamshare.link.budget import Link
 from beamshare.link.diagnosis import blocked_warning, dead_feed_warning, noise_warning
+from beamshare.link.mismatch import warn_of_budget_kept, warn_of_noise_kept
 from beamshare.link.problem import MarginModel, Problem, precode
 from beamshare.result import Allocation, Plan, snapshot
 from beamshare.solvers.pieces import solve_in_pieces
@@ -20,6 +21,7 @@ from beamshare.solvers.run import by_parts, measure_solution, run_method
 from beamshare.solvers.solution import Allocator, Solution, SolverOptions
 
 _DEFAULT_OPTIONS = SolverOptions()
+_USUAL_MHZ = Link.bandwidth_mhz
 _USUAL_SNR = (0.01, 1e6)  # With all the power. A first user in here spares a look at the noise.
 
 
@@ -75,6 +77,10 @@ def allocate(
     except TypeError:  # A value that can change, and so cannot be remembered.
         link, options = Link(*settings[:-2]), SolverOptions(*settings[-2:])
     array = as_channels(channels)
+    if link.bandwidth_mhz != _USUAL_MHZ:  # Tested here too, as a call would show in the time.
+        warn_of_noise_kept(link, noise_power_w, channels, method)
+    if type(method) is not str:
+        warn_of_budget_kept(link, max_power_w, array.shape[-1], method)
     if margin_model is None and (
         solved := solve_in_pieces(array, demand_mbps, method, link, options)
     ):
@@ -112,6 +118,7 @@ def guard(
     real_link: Any = (max_feed_power_w, modcods, roll_off, margin_db)
     link = Link(precoder, max_power_w, bandwidth_mhz, noise_power_w, *real_link)
     array = as_channels(channels)
+    warn_of_noise_kept(link, noise_power_w, channels)
     proposal = as_shape("proposal_w", proposal_w, (*array.shape[:-2], array.shape[-1]))
     problem = precode(array, demand_mbps, link, margin_model)
     proposal = proposal.reshape(problem.demand_mbps.shape)

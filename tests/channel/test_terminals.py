@@ -17,6 +17,7 @@ OTHER = {
     "centre_lon_deg": -55.0,
     "frequency_ghz": 12.0,
     "beamwidth_deg": 0.6,
+    "peak_gain_dbi": 41.0,
     "diameter_m": 1.2,
     "cloud": True,
 }

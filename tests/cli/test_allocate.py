@@ -208,6 +208,21 @@ def test_the_default_budget_is_pointed_out_for_other_than_seven_users(run):
         assert "meant for" not in run(f"{line} --demand 5").out
 
 
+def test_a_models_budget_is_pointed_out_for_another_number_of_users(run, monkeypatch):
+    model = EqualMlp()
+    model.kind, model.trained_budget = "graph", (30.0, 6)
+    monkeypatch.setattr(loading, "load_model", lambda *_: model)
+    assert run("h.npy --demand 5 --model m.onnx").err.endswith("is --max-power-w 15\n")
+    assert run("h.npy --demand 5 --model m.onnx --max-power-w 30").err == ""
+
+
+@pytest.mark.parametrize(("command", "more"), [("allocate", ""), ("calibrate", "--lag 1")])
+def test_another_bandwidth_names_the_matching_noise(run, command, more):
+    line = f"h.npy --demand 5 --bandwidth-mhz 250 {more}"
+    assert run(line, command).err.count("500 MHz, give --noise-power-w 0.5,") == 1
+    assert "bandwidth" not in run(f"{line} --noise-power-w 1", command).err
+
+
 def test_a_range_of_samples_keeps_its_numbers_and_its_demands(run):
     demands = np.arange(1500.0, 3000, 100).reshape(5, 3)
     np.savetxt("d.csv", demands, delimiter=",")

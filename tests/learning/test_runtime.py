@@ -98,6 +98,20 @@ def test_an_mlp_says_when_it_is_outside_its_conditions(mlp, changes, words):
     np.testing.assert_allclose(result.power_w.sum(axis=1), changes.get("max_power_w", 217.27))
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("card", "matching_w"), [(None, "589.733"), (Conditions(4, 4, "", (), 100.0, 500.0), "475")]
+)
+def test_a_budget_that_is_kept_for_more_users_is_pointed_out(graph, card, matching_w):
+    model, channels = beamshare.load_model(graph[1]), random_channels(0, 2, 19, 19)
+    model.conditions = card
+    for link in ({}, model.trained_with):
+        with pytest.warns(beamshare.ConditionsWarning, match=f"max_power_w={matching_w}$"):
+            beamshare.allocate(channels, 250, model, **link)
+    beamshare.allocate(channels, 250, model, max_power_w=217.27)
+    beamshare.allocate(channels[..., : 4 if card else 7], 250, model, **model.trained_with)
+
+
 def test_an_mlp_refuses_another_size(mlp):
     with pytest.raises(ValueError, match="4 beams and 3 users"):
         beamshare.allocate(random_channels(0, users=2), 250, beamshare.load_model(mlp[1]))

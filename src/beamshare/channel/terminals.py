@@ -16,11 +16,16 @@ from beamshare.channel.geometry import Satellite, Sight, angles_from, turn
 from beamshare.channel.grid import GainGrid
 from beamshare.channel.link_budget import cloud_factor, path_amplitude
 from beamshare.channel.measured import GriddedBeams
+from beamshare.channel.mismatch import Given, antenna_warnings, centred
 from beamshare.channel.scenario import Aperture, Scenario, Terminal, Weather
 from beamshare.errors import InputError, InputWarning
+from beamshare.setting import WITH_GIVEN_NOISE
 
 MAX_ENTRIES = 2**28
 """Beams times terminals in one matrix, which takes 2 GiB: four million terminals in 64 beams."""
+
+LATTICE = ("spacing_beamwidths", "centre_lat_deg", "centre_lon_deg")
+"""The settings that only place a lattice of beams."""
 
 _BLOCK_ENTRIES = 2**16
 _SECTIONS: dict[str, Any] = {"terminal": Terminal, "aperture": Aperture, "weather": Weather}
@@ -53,7 +58,15 @@ def terminal_channels(
     """
     diameter_m = scenario.pop("diameter_m") if np.ndim(scenario.get("diameter_m", 0)) else None
     settings, fixed = scenario_with(**scenario), "beams" in scenario
-    layout = Layout(settings, lat_deg, lon_deg, beam, diameter_m=diameter_m, fixed=fixed)
+    layout = Layout(
+        settings, lat_deg, lon_deg, beam, diameter_m=diameter_m, fixed=fixed, given=scenario
+    )
+    if beam is not None and (unused := [name for name in LATTICE if name in scenario]):
+        layout.warnings.append(
+            f"{unused[0]} has no use beside `beam`, whose labels point the beams"
+        )
+    for doubt in layout.warnings:
+        warnings.warn(doubt, InputWarning, stacklevel=2)
     if hidden := np.count_nonzero(layout.beam < 0):
         warnings.warn(
             f"{hidden:,} of {len(layout.beam):,} terminals cannot see a satellite at "
@@ -61,7 +74,10 @@ def terminal_channels(
             InputWarning,
             stacklevel=2,
         )
-    return layout.channels()
+    channels = layout.channels()
+    if "noise_dbw" in scenario:
+        WITH_GIVEN_NOISE[id(channels)] = channels
+    return channels
 
 
 def scenario_with(**values: Any) -> Scenario:
@@ -87,6 +103,8 @@ class Layout:
             terminal below the horizon or outside the pattern.
         elevation_deg: [U] of the satellite; negative below the horizon.
         axes: [3, N] unit vectors from the satellite along the beams. None with `grid`.
+        scenario: with the lattice's centre where it was laid.
+        warnings: of the scenario's settings that do not fit those that are `given`.
     """
 
     def __init__(
@@ -99,8 +117,10 @@ class Layout:
         diameter_m: ArrayLike | None = None,
         grid: GainGrid | None = None,
         fixed: bool = False,
+        given: Given = None,
     ) -> None:
         self.scenario, self.grid = scenario, grid
+        self.warnings = [] if grid else list(antenna_warnings(scenario, given))
         self.satellite = Satellite(scenario.satellite_lon_deg, scenario.altitude_km)
         self.lat_deg = _column("lat_deg", lat_deg, -90, 90)
         count = len(self.lat_deg)
@@ -131,6 +151,8 @@ class Layout:
             self._point(ApertureAntenna(self.satellite, scenario.aperture, scenario.beams).axes)
             self._join_strongest(seen)
         elif beam is None:
+            self.scenario, moved = centred(scenario, given)
+            self.warnings += moved
             self._lay_lattice(seen, sight.direction[:, seen])
         else:
             self._point_at_means(seen, sight.direction[:, seen], _labels(beam, count)[seen])
@@ -158,10 +180,8 @@ class Layout:
         self.beam_names = tuple(map(str, range(1, axes.shape[1] + 1) if names is None else names))
 
     def _lay_lattice(self, seen: Indices, direction: Array) -> None:
-        """A centre below the horizon, as when the satellite is moved, gives way to the nadir."""
         aperture = self.scenario.aperture
-        centre = self.satellite.sight(aperture.centre_lat_deg, aperture.centre_lon_deg)
-        boresight = centre.direction if centre.elevation_deg >= 0 else np.array([-1.0, 0, 0])
+        boresight = self.satellite.sight(aperture.centre_lat_deg, aperture.centre_lon_deg).direction
         spacing_rad = np.radians(aperture.beamwidth_deg * aperture.spacing_beamwidths)
         east, north = angles_from(boresight, direction)
         centres, self.beam[seen] = nearest_centres((east + 1j * north) / spacing_rad)

@@ -21,6 +21,7 @@ from beamshare.files.folders import is_pattern
 from beamshare.files.limits import MAX_RESULTS
 from beamshare.files.pairs import Pairs, open_pairs
 from beamshare.link.budget import Link, default_power_w
+from beamshare.link.mismatch import budget_warning, channel_noise_warning
 from beamshare.solvers.solution import SolverOptions
 
 _KINDS = {
@@ -71,13 +72,17 @@ def open_request(flags: Namespace) -> Iterator[Request]:
         if table:
             read_as["MODCODs"] = f"{flags.modcods}: {table.description}"
         usual_w, untold = default_power_w(source.users), flags.max_power_w is None
-        if untold and link.max_power_w == Link.max_power_w != usual_w:
+        kept = [budget_warning(link, source.users, method) if untold else None]
+        if untold and not kept[0] and link.max_power_w == Link.max_power_w != usual_w:
             read_as["Budget"] = (
                 f"the default, {link.max_power_w:g} W, is meant for 7 users; the same power a user "
                 f"is --max-power-w {usual_w:g} for {source.users}"
             )
+        if flags.noise_power_w is None:
+            kept.append(channel_noise_warning(link, getattr(method, "trained_with", {})))
         settings = {"method": method_name, **link_settings(flags, link)}
         doubts = (pairs or source).warnings + demands.warnings + (table.warnings if table else ())
+        doubts += tuple(filter(None, kept))
         margin_model = flags.margin_model and _load(flags.margin_model, "--margin-model")
         yield Request(
             source, pairs, demands, method, link, margin_model, options, settings, read_as, doubts

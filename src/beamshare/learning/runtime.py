@@ -9,6 +9,7 @@ from beamshare.errors import ConditionsWarning
 from beamshare.learning.card import Conditions
 from beamshare.learning.graph_inputs import graph_inputs
 from beamshare.learning.onnx_graph import Network
+from beamshare.link.budget import Link
 from beamshare.link.problem import Problem
 from beamshare.solvers.core.simplex import simplex_solution
 from beamshare.solvers.greedy import admit_greedily
@@ -73,6 +74,12 @@ class GraphModel(TrainedAllocator):
     """Greedy admission, then a graph network's weights on the simplex of valid allocations."""
 
     kind = "graph"
+
+    @property
+    def trained_budget(self) -> tuple[float, int]:
+        """The budget of its training in W, and the number of users who shared it."""
+        card = self.conditions
+        return (card.max_power_w, card.users) if card else (Link.max_power_w, 7)
 
     def solve(self, problem: Problem) -> Solution:
         self._check_noise(problem)

@@ -14,6 +14,7 @@ from beamshare.link.arguments import check_number, check_numbers, show
 from beamshare.link.dvb import usual_roll_off
 from beamshare.link.modcods import Modcods, Staircase, check_modcods, make_staircase
 from beamshare.link.precoders.table import PRECODERS
+from beamshare.setting import Default
 
 MAX_MARGIN_DB = 100.0
 _SMALLEST, _LARGEST = 1e-30, 1e30
@@ -32,9 +33,9 @@ class Link:
     """
 
     precoder: str = "rzf"
-    max_power_w: float = 217.27
+    max_power_w: float = Default(217.27)
     bandwidth_mhz: float = 500.0
-    noise_power_w: float = 1.0
+    noise_power_w: float = Default(1.0)
     max_feed_power_w: float | tuple[float, ...] | None = None
     modcods: Modcods | None = None
     roll_off: float | None = None
