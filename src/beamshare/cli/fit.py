@@ -7,7 +7,7 @@ from beamshare.cli.console import gathered_warnings, print_warnings, show_lines
 from beamshare.cli.request import open_sources
 from beamshare.errors import InputError
 from beamshare.estimation import fit_estimator
-from beamshare.files.atomic import atomic_file
+from beamshare.files.atomic import write_outputs
 from beamshare.files.cells import printable
 from beamshare.files.results import check_output
 
@@ -21,8 +21,7 @@ def run_fit(flags: Namespace) -> None:
         check_output(flags.out, [*source.files, *pairs.actual.files], [".npz"])
         with gathered_warnings() as doubts:
             estimator = fit_estimator(*pairs.whole())
-    with atomic_file(flags.out) as draft:
-        estimator.save(draft)
+    write_outputs({flags.out: lambda draft: draft.write_bytes(estimator.to_bytes())})
     print_warnings([*pairs.warnings, *doubts])
     show_lines({"Channels": f"{source.name}: {source.description}", "Actual": pairs.description})
     if estimator.gain:
