@@ -9,6 +9,7 @@ import pytest
 import torch
 
 import beamshare
+from beamshare.cli.main import main
 from beamshare.learning.card import Conditions
 from beamshare.learning.export import export_onnx, onnx_bytes, traced
 from beamshare.learning.graph import GraphModule, GraphNetwork, graph_batch
@@ -215,6 +216,18 @@ def test_models_run_without_the_training_stack(graph):
         "print({'torch', 'pytorch_lightning', 'mlflow', 'dvc', 'matplotlib'} & set(sys.modules))"
     )
     assert run(graph[1].parent, f'python -c "{script}"').strip() == "set()"
+
+
+def test_the_command_calls_an_own_network_by_its_name(mlp, graph, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    np.save("h.npy", random_channels(0))
+    cases = [(graph, [], "mine,"), (mlp, [], "mine_guarded,"), (mlp, ["--no-guard"], "mine,")]
+    for (_, path), flags, name in cases:
+        model = onnx.load(path)
+        model.metadata_props.add(key="beamshare.name", value="mine")
+        onnx.save(model, "own.onnx")
+        assert main(["allocate", "h.npy", "--demand", "250", "--model", "own.onnx", *flags]) == 0
+        assert f"Method    {name}" in capsys.readouterr().out
 
 
 def test_a_bad_model_file_is_named(mlp, tmp_path):

@@ -14,7 +14,7 @@ from beamshare.arrays import Channels
 from beamshare.cli.flags import DEFAULT_METHOD, text_options
 from beamshare.cli.link import link_from, link_settings
 from beamshare.errors import InputError
-from beamshare.files.cells import quoted
+from beamshare.files.cells import printable, quoted
 from beamshare.files.channels import ChannelSource, open_channels
 from beamshare.files.demands import Demands, read_demands
 from beamshare.files.folders import is_pattern
@@ -188,7 +188,8 @@ def _method(flags: Namespace) -> tuple[Any, str]:
     method = name = flags.method or DEFAULT_METHOD
     if flags.model:
         method = _load(flags.model, "--model", not flags.no_guard)
-        name = "mlp_guarded" if method.kind == "mlp" and not flags.no_guard else method.kind
-    if flags.no_guard and name != "mlp":
+        name = printable(getattr(method, "name", method.kind))
+    is_mlp = getattr(method, "kind", None) == "mlp"
+    if flags.no_guard and not is_mlp:
         raise InputError(f"--no-guard is for an MLP given as --model, not for {quoted(name)}")
-    return method, name
+    return method, name + "_guarded" * (is_mlp and not flags.no_guard)

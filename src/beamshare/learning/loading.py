@@ -36,11 +36,12 @@ def load_model(path: str | os.PathLike[str], guard: bool = True) -> Any:
         if content.startswith(b"PK"):  # An .npz file is a zip archive.
             return read_estimator(content)
         network = Network(content)
-        kind, conditions = read_card(_metadata(network))
+        metadata = _metadata(network)
+        (kind, conditions), name = read_card(metadata), metadata.get("beamshare.name")
         if kind == "graph":
-            return GraphModel(network, conditions and Conditions.read(conditions))
+            return GraphModel(network, conditions and Conditions.read(conditions), name)
         if kind == "mlp":
-            return MlpModel(network, Conditions.read(conditions), guard)
+            return MlpModel(network, Conditions.read(conditions), guard, name)
         if kind == "estimator":
             return load_estimator(network, conditions)
         if kind == "margin":

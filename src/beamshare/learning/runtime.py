@@ -21,11 +21,18 @@ UNDER_BUDGET = 1 - 1e-13
 
 
 class TrainedAllocator:
-    """A network and the conditions on its card, which release 0.1's graph models lack."""
+    """A network and the conditions on its card, which release 0.1's graph models lack.
 
-    def __init__(self, network: Network, conditions: Conditions | None) -> None:
-        self.network = network
-        self.conditions = conditions
+    Attributes:
+        name: that of a user's own network, or else its `kind`.
+    """
+
+    kind: str
+
+    def __init__(
+        self, network: Network, conditions: Conditions | None, name: str | None = None
+    ) -> None:
+        self.network, self.conditions, self.name = network, conditions, name or self.kind
 
     @property
     def trained_with(self) -> dict[str, Any]:
@@ -48,8 +55,10 @@ class MlpModel(TrainedAllocator):
     kind = "mlp"
     conditions: Conditions
 
-    def __init__(self, network: Network, conditions: Conditions, guard: bool) -> None:
-        super().__init__(network, conditions)
+    def __init__(
+        self, network: Network, conditions: Conditions, guard: bool, name: str | None = None
+    ) -> None:
+        super().__init__(network, conditions, name)
         self.guard = guard
 
     def solve(self, problem: Problem) -> Solution:
