@@ -1,5 +1,6 @@
 import multiprocessing
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numba
@@ -8,7 +9,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from beamshare import allocate
-from beamshare.compute.threads import run_batch, use_threads
+from beamshare.compute.threads import run_batch, run_tasks, use_threads
+from beamshare.setting import as_flag, named, spelling
 from tests.solvers.cases import scenario_channels
 
 SLOW_NS = 10**8
@@ -69,3 +71,37 @@ def test_a_forked_child_solves_on_threads_too():
     child.start()
     child.join(60)
     assert child.exitcode == 0
+
+
+def test_tasks_run_side_by_side_and_their_shares_add_up():
+    together, shares = threading.Barrier(3, timeout=60), []
+
+    def task(item, report):
+        together.wait()
+        report(0.25), report(0.75)
+        return item, named("max_power_w")
+
+    with spelling(as_flag):
+        found = run_tasks(task, "abcdef", 3, shares.append)
+    assert found == [(item, "--max-power-w") for item in "abcdef"]
+    assert sum(shares) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("error", [ZeroDivisionError, KeyboardInterrupt])
+@pytest.mark.parametrize("in_main", [True, False])
+def test_the_first_error_ends_the_running_tasks_and_starts_no_other(error, in_main):
+    together, started, outlasted = threading.Barrier(2, timeout=60), [], []
+
+    def task(item, report):
+        started.append(item)
+        together.wait()
+        if in_main == (threading.current_thread() is threading.main_thread()):
+            raise error
+        for _ in range(6000):
+            report(0)
+            time.sleep(0.01)
+        outlasted.append(item)
+
+    with pytest.raises(error):
+        run_tasks(task, range(9), 2)
+    assert (sorted(started), outlasted) == ([0, 1], [])

@@ -1,20 +1,24 @@
-"""Runs a kernel over a batch, on several threads when that pays.
+"""Runs tasks side by side, and a kernel over a batch on several threads when that pays.
 
 Threads last for one call and share nothing, so calls are safe from any thread, after a fork and
 beside other libraries' thread pools.
 """
 
 from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from contextvars import ContextVar
-from typing import Any
+from contextvars import ContextVar, copy_context
+from typing import Any, TypeVar
 
 import numba
 
 from beamshare.compute.lanes import LANES
 from beamshare.compute.scratch import call_with_scratch
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Report = Callable[[float], None]
 
 _SHORTEST_CHUNK_NS = 1_000_000  # Less work than this does not repay starting a thread.
 _LONGEST_CHUNK_NS = 50_000_000  # Ctrl-C is noticed between chunks.
@@ -64,22 +68,52 @@ def _run_chunks(
     even_ns = samples * sample_ns // (threads * _CHUNKS_A_THREAD)
     size = max(1, min(max(even_ns, _SHORTEST_CHUNK_NS), _LONGEST_CHUNK_NS) // sample_ns)
     size -= size % LANES if size > LANES else 0
-    starts = deque(range(0, samples, size))
 
-    def drain() -> bool:
-        flagged = False
-        while True:
-            try:
-                start = starts.popleft()
-            except IndexError:
-                return flagged
-            flagged |= bool(call_with_scratch(kernel, start, min(start + size, samples), arguments))
+    def run(start: int, report: Report) -> Any:
+        return call_with_scratch(kernel, start, min(start + size, samples), arguments)
 
-    others = min(threads, len(starts)) - 1
+    return any(run_tasks(run, range(0, samples, size), threads))
+
+
+def run_tasks(
+    task: Callable[[Item, Report], Result],
+    items: Sequence[Item],
+    threads: int,
+    advance: Report = lambda share: None,
+) -> list[Result]:
+    """Return `task(item, report)` for each item, worked out on this thread and `threads` - 1 more.
+
+    A task gives `report` each share of its own work that it has done, and `advance` gets that as
+    a share of the whole. After Ctrl-C or an error, which is then raised here, no task starts, and
+    those that run end at their next report.
+    """
+    waiting, errors = deque(enumerate(items)), list[BaseException]()
+    results: list[Any] = [None] * len(items)
+
+    def report(share: float) -> None:
+        if errors:
+            raise CancelledError
+        advance(share / len(items))
+
+    def drain() -> None:
+        try:
+            while not errors:
+                try:
+                    place, item = waiting.popleft()
+                except IndexError:
+                    return
+                results[place] = task(item, report)
+        except BaseException as error:
+            errors.append(error)
+
+    others = min(threads, len(items)) - 1
     with ThreadPoolExecutor(max(others, 1)) as pool:
         try:
-            futures = [pool.submit(drain) for _ in range(others)]
-            flags = [drain()]
-        finally:
-            starts.clear()
-        return any(flags + [future.result() for future in futures])
+            futures = [pool.submit(copy_context().run, drain) for _ in range(others)]
+            drain()
+            wait(futures)
+        except BaseException as error:
+            errors.append(error)
+    if errors:
+        raise errors[0]
+    return results
