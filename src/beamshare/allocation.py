@@ -1,6 +1,5 @@
 """From channels and demands to powers: `allocate` and `guard`."""
 
-import warnings
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any
@@ -9,18 +8,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from beamshare.arrays import Channels
-from beamshare.errors import InputWarning
+from beamshare.errors import warn
 from beamshare.link.arguments import as_channels, as_shape, is_tensor
 from beamshare.link.budget import Link
 from beamshare.link.diagnosis import blocked_warning, dead_feed_warning, noise_warning
 from beamshare.link.mismatch import warn_of_budget_kept, warn_of_noise_kept
 from beamshare.link.problem import MarginModel, Problem, precode
 from beamshare.result import Allocation, Plan, snapshot
+from beamshare.setting import named
 from beamshare.solvers.pieces import solve_in_pieces
 from beamshare.solvers.run import by_parts, measure_solution, run_method
 from beamshare.solvers.solution import Allocator, Solution, SolverOptions
 
 _DEFAULT_OPTIONS = SolverOptions()
+_SPELT_OUT = (
+    *("precoder", "max_power_w", "bandwidth_mhz", "noise_power_w"),
+    *("max_feed_power_w", "modcods", "roll_off", "margin_db"),
+)
 _USUAL_MHZ = Link.bandwidth_mhz
 _USUAL_SNR = (0.01, 1e6)  # With all the power. A first user in here spares a look at the noise.
 
@@ -41,6 +45,7 @@ def allocate(
     margin_model: MarginModel | None = None,
     margin_mbps: float = SolverOptions.margin_mbps,
     work_limit: int = SolverOptions.work_limit,
+    **more: Any,
 ) -> Allocation:
     """Share a power budget: satisfy the most users, then carry the most traffic.
 
@@ -61,6 +66,7 @@ def allocate(
         margin_model: a margin model from `load_model`. `margin_db` adds to it.
         margin_mbps: the paper's ω, which Algorithm 3 adds to each demand.
         work_limit: steps that each of `optimal`'s two searches may take on one sample.
+        **more: any other settings of the `Link`.
 
     Raises:
         InputError: for any bad argument.
@@ -68,14 +74,14 @@ def allocate(
     >>> allocate([[1.0, 0.1], [0.1, 0.05]], [500, 5000]).satisfied.tolist()
     [True, False]
     """
-    settings: Any = (
+    values: Any = (  # As keywords, these would add a tenth to the time of a sample.
         precoder, max_power_w, bandwidth_mhz, noise_power_w,
         max_feed_power_w, modcods, roll_off, margin_db, margin_mbps, work_limit,
     )  # fmt: skip
     try:
-        link, options = _remembered(*settings)
+        link, options = _remembered(*values, **more)
     except TypeError:  # A value that can change, and so cannot be remembered.
-        link, options = Link(*settings[:-2]), SolverOptions(*settings[-2:])
+        link, options = _link(values[:-2], more), SolverOptions(margin_mbps, work_limit)
     array = as_channels(channels)
     if link.bandwidth_mhz != _USUAL_MHZ:  # Tested here too, as a call would show in the time.
         warn_of_noise_kept(link, noise_power_w, channels, method)
@@ -107,6 +113,7 @@ def guard(
     roll_off: float | None = None,
     margin_db: ArrayLike = 0.0,
     margin_model: MarginModel | None = None,
+    **more: Any,
 ) -> Allocation:
     """Turn any proposed powers into powers that keep the limits and satisfy every admitted user.
 
@@ -115,8 +122,8 @@ def guard(
     """
     from beamshare.solvers.guard import guard_powers
 
-    real_link: Any = (max_feed_power_w, modcods, roll_off, margin_db)
-    link = Link(precoder, max_power_w, bandwidth_mhz, noise_power_w, *real_link)
+    real_link = (max_feed_power_w, modcods, roll_off, margin_db)
+    link = _link((precoder, max_power_w, bandwidth_mhz, noise_power_w, *real_link), more)
     array = as_channels(channels)
     warn_of_noise_kept(link, noise_power_w, channels)
     proposal = as_shape("proposal_w", proposal_w, (*array.shape[:-2], array.shape[-1]))
@@ -147,7 +154,7 @@ def _finish(problem: Problem, solution: Solution, single: bool, check_noise: boo
         channels, snapshot(channels), problem.demand_mbps, link, problem.known_weights
     )
     if problem.blocked is not None:
-        warnings.warn(blocked_warning(problem.blocked), InputWarning, stacklevel=3)
+        warn("blocked", blocked_warning(problem.blocked), 3)
     _warn_of_dead_feeds(link, 4)
     if check_noise and not _USUAL_SNR[0] < problem.gains.item(0) * link.max_power_w < _USUAL_SNR[1]:
         _warn_of_noise(channels, link, 4)
@@ -155,8 +162,8 @@ def _finish(problem: Problem, solution: Solution, single: bool, check_noise: boo
 
 
 def _warn_of_dead_feeds(link: Link, stacklevel: int) -> None:
-    if link.max_feed_power_w is not None and (doubt := dead_feed_warning(link)):
-        warnings.warn(doubt, InputWarning, stacklevel=stacklevel)
+    if link.max_feed_power_w is not None:
+        warn("dead feed", dead_feed_warning(link), stacklevel)
 
 
 def _warn_of_noise(channels: Channels, link: Link, stacklevel: int) -> None:
@@ -165,12 +172,17 @@ def _warn_of_noise(channels: Channels, link: Link, stacklevel: int) -> None:
     if _USUAL_SNR[0] < mean_gain * link.max_power_w < _USUAL_SNR[1]:  # Only ZF made it look weak.
         return
     if doubt := noise_warning(some, link.max_power_w, link.noise_power_w):
-        warnings.warn(f"{doubt} (noise_power_w)", InputWarning, stacklevel=stacklevel)
+        warn("noise", f"{doubt} ({named('noise_power_w')})", stacklevel)
 
 
 @lru_cache(maxsize=64, typed=True)
-def _remembered(*values: Any) -> tuple[Link, SolverOptions]:
+def _remembered(*values: Any, **more: Any) -> tuple[Link, SolverOptions]:
     """Checking settings takes longer than solving a sample, so the outcome is remembered."""
-    if any(is_tensor(value) or isinstance(value, Iterator) for value in values):
+    if any(is_tensor(value) or isinstance(value, Iterator) for value in (*values, *more.values())):
         raise TypeError
-    return Link(*values[:-2]), SolverOptions(*values[-2:])
+    return _link(values[:-2], more), SolverOptions(*values[-2:])
+
+
+def _link(arguments: tuple[Any, ...], more: dict[str, Any]) -> Link:
+    """From the arguments that the calls spell out. Any other setting comes in `more`."""
+    return Link(**dict(zip(_SPELT_OUT, arguments, strict=True)), **more)

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from beamshare.allocation import allocate
 from beamshare.arrays import Indices, Mask
 from beamshare.channel.drops import find_drops
-from beamshare.errors import InputError, InputWarning, SampleError
+from beamshare.errors import InputError, SampleError, gathered_warnings, warn
 from beamshare.link.arguments import as_channels, check_actual_shape, check_demand, check_number
 from beamshare.link.confidence import Misses, number_drops
-from beamshare.link.diagnosis import conjugate_warning, level_warning
+from beamshare.link.diagnosis import warn_of_pairs
 from beamshare.result import replay
 
 _WIDEST = 64.0
@@ -88,8 +88,7 @@ def calibrate(
         InputWarning: if the pairs are too few. The margin is then the least with no miss in them.
     """
     found = calibrated(estimates, actual_channels, demand_mbps, miss_rate, drops=drops, **keywords)
-    if doubt := found.warning(miss_rate):
-        warnings.warn(doubt, InputWarning, stacklevel=2)
+    warn("few pairs", found.warning(miss_rate), 2)
     return found.margin
 
 
@@ -112,27 +111,26 @@ def calibrated(
     demand = np.broadcast_to(check_demand(demand_mbps, samples, users), (samples, users))
     target = check_number("miss_rate", miss_rate, 1e-9, 0.5)
     labels = find_drops([actual]) if drops is None else number_drops(drops, samples)
-    for doubt in filter(None, (level_warning(known, actual), conjugate_warning(known, actual))):
-        warnings.warn(doubt, InputWarning, stacklevel=3)
-    doubts: dict[str, type[Warning]] = {}
+    warn_of_pairs(known, actual, 3)
+    doubts: dict[str, Warning] = {}
 
     def solve(margin_db: float, rows: Indices | None) -> Outcomes:
         part = slice(None) if rows is None else rows
         try:
-            with warnings.catch_warnings(record=True, action="always") as caught:
+            with gathered_warnings() as caught:
                 result = allocate(known[part], demand[part], margin_db=margin_db, **keywords)
             delivered = replay(result, actual[part]).satisfied
         except SampleError as fault:
             raise SampleError(int(np.arange(samples)[part][fault.sample]), fault.cause) from None
         if rows is None:  # Those of a part would miscount its samples.
-            doubts.update({str(found.message): found.category for found in caught or ()})
+            doubts.update({str(found): found for found in caught})
         promised = result.admitted | result.satisfied  # The paper's baselines admit nobody.
         return promised & ~delivered, promised
 
     lowest = 0.0 if keywords.get("margin_model") is None else -_WIDEST
     found = _search(solve, target, labels, lowest)
-    for doubt, category in doubts.items():
-        warnings.warn(doubt, category, stacklevel=3)
+    for doubt in doubts.values():
+        warnings.warn(doubt, stacklevel=3)
     return found
 
 

@@ -1,9 +1,7 @@
 """From terminals' positions to beams and channels, with the scenario's antenna and link budget."""
 
 import re
-import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import fields
 from functools import partial
 from typing import Any
 
@@ -17,8 +15,8 @@ from beamshare.channel.grid import GainGrid
 from beamshare.channel.link_budget import cloud_factor, path_amplitude
 from beamshare.channel.measured import GriddedBeams
 from beamshare.channel.mismatch import Given, antenna_warnings, centred
-from beamshare.channel.scenario import Aperture, Scenario, Terminal, Weather
-from beamshare.errors import InputError, InputWarning
+from beamshare.channel.scenario import Scenario, scenario_with
+from beamshare.errors import InputError, warn
 from beamshare.setting import WITH_GIVEN_NOISE
 
 MAX_ENTRIES = 2**28
@@ -28,12 +26,6 @@ LATTICE = ("spacing_beamwidths", "centre_lat_deg", "centre_lon_deg")
 """The settings that only place a lattice of beams."""
 
 _BLOCK_ENTRIES = 2**16
-_SECTIONS: dict[str, Any] = {"terminal": Terminal, "aperture": Aperture, "weather": Weather}
-_KEYWORDS = (
-    *("satellite_lon_deg", "altitude_km", "frequency_ghz", "beams", "cloud"),
-    *("diameter_m", "efficiency", "noise_dbw"),
-    *("peak_gain_dbi", "beamwidth_deg", "spacing_beamwidths", "centre_lat_deg", "centre_lon_deg"),
-)
 
 
 def terminal_channels(
@@ -66,29 +58,18 @@ def terminal_channels(
             f"{unused[0]} has no use beside `beam`, whose labels point the beams"
         )
     for doubt in layout.warnings:
-        warnings.warn(doubt, InputWarning, stacklevel=2)
+        warn("", doubt, 2)
     if hidden := np.count_nonzero(layout.beam < 0):
-        warnings.warn(
+        warn(
+            "out of sight",
             f"{hidden:,} of {len(layout.beam):,} terminals cannot see a satellite at "
             f"satellite_lon_deg {settings.satellite_lon_deg:g}, so their channels are zero",
-            InputWarning,
-            stacklevel=2,
+            2,
         )
     channels = layout.channels()
     if "noise_dbw" in scenario:
         WITH_GIVEN_NOISE[id(channels)] = channels
     return channels
-
-
-def scenario_with(**values: Any) -> Scenario:
-    """Return the default scenario with the values that `terminal_channels` takes."""
-    if unknown := sorted(values.keys() - set(_KEYWORDS)):
-        raise InputError(f"{unknown[0]} is not one of the scenario's {', '.join(_KEYWORDS)}")
-    sections = {
-        section: kind(**{f.name: values.pop(f.name) for f in fields(kind) if f.name in values})
-        for section, kind in _SECTIONS.items()
-    }
-    return Scenario(**values, **sections)
 
 
 class Layout:

@@ -7,11 +7,11 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from beamshare.calibration import Calibration, calibrated
-from beamshare.cli.console import gathered_warnings, print_warnings, show_table
+from beamshare.cli.console import print_warnings, show_table
 from beamshare.cli.request import Request, open_request
 from beamshare.cli.solving import solve_request
 from beamshare.cli.table import Delivery, show_reading
-from beamshare.errors import InputError
+from beamshare.errors import InputError, gathered_warnings
 from beamshare.planning.wording import percent
 from beamshare.setting import as_flag, spelling
 
@@ -22,14 +22,14 @@ def run_calibrate(flags: Namespace) -> None:
     if not (flags.actual or flags.lag or flags.actual_variable):
         raise InputError("calibrate needs the actual channels: give --actual FILE or --lag SLOTS")
     with open_request(flags) as request:
-        with gathered_warnings() as doubts:
+        with gathered_warnings("blocked", "noise") as doubts:
             found = _calibrated(request, flags)
         runs = {
             value: solve_request(replace(request, link=replace(request.link, margin_db=value)))
             for value in dict.fromkeys((0.0, found.margin))
         }
-    doubts += filter(None, [found.warning(flags.miss_rate)])
-    print_warnings([*request.warnings, *runs[found.margin].warnings, *doubts])
+    few = filter(None, [found.warning(flags.miss_rate)])
+    print_warnings([*request.warnings, *runs[found.margin].warnings, *doubts, *few])
     show_reading(request)
     samples = request.source.samples
     print(f"\nOn the pairs given: {samples:,}, with {found.independent:,} independent\n")
@@ -48,7 +48,7 @@ def run_calibrate(flags: Namespace) -> None:
 def _calibrated(request: Request, flags: Namespace) -> Calibration:
     pairs = request.pairs
     assert pairs is not None
-    keywords = asdict(request.link) | asdict(request.options)
+    keywords = request.link.keywords() | asdict(request.options)
     del keywords["margin_db"]
     with request.source.blamed(0):
         return calibrated(

@@ -1,19 +1,17 @@
 """What the commands print: labelled lines, tables, warnings and a progress bar."""
 
 import sys
-import warnings
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from functools import partial
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
 
 from rich import box
 from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from beamshare.errors import ConditionsWarning, InputWarning
 from beamshare.files.cells import printable
 from beamshare.planning.wording import WORDS
+from beamshare.progress import progress
 
 _WORDS = ("MODCOD", "Commonest MODCOD", *WORDS)
 
@@ -43,37 +41,11 @@ def show_table(columns: dict[str, list[str]]) -> None:
     print(text.get())
 
 
-@contextmanager
-def gathered_warnings(unless: str = "all-zero channel|the typical SNR") -> Iterator[list[str]]:
-    """Yield a list, which gains the library's warnings when the block ends.
-
-    Args:
-        unless: a pattern for those that the caller words itself, with the file's name and for all
-            samples together.
-    """
-    doubts: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        for category in (ConditionsWarning, InputWarning):
-            warnings.simplefilter("always", category)
-        warnings.filterwarnings("ignore", f".*({unless})", InputWarning)
-        yield doubts
-    # Each chunk repeats a warning, with figures that may differ, so one of each kind is kept.
-    doubts += {str(found.message)[:20]: str(found.message) for found in caught}.values()
-
-
-def print_warnings(doubts: Iterable[str]) -> None:
-    for doubt in dict.fromkeys(doubts):
+def print_warnings(doubts: Iterable[str | Warning]) -> None:
+    for doubt in dict.fromkeys(map(str, doubts)):
         print(f"beamshare: warning: {printable(doubt)}", file=sys.stderr)
 
 
-@contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
-    """Show a bar if there is a terminal. Yield a function that takes the share newly done."""
-    if not sys.stderr.isatty():
-        yield lambda share: None
-        return
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(f"{label} (a method's first run compiles it)", total=1)
-        yield partial(bar.advance, task)
+def progress_bar(label: str) -> AbstractContextManager[Callable[[float], None]]:
+    """The commands' `progress`: only on a terminal."""
+    return progress(f"{label} (a method's first run compiles it)", show=None)

@@ -3,9 +3,9 @@
 from argparse import Namespace
 from contextlib import ExitStack
 
-from beamshare.cli.console import gathered_warnings, print_warnings, show_lines
+from beamshare.cli.console import print_warnings, show_lines
 from beamshare.cli.request import open_sources
-from beamshare.errors import InputError
+from beamshare.errors import InputError, gathered_warnings
 from beamshare.estimation import fit_estimator
 from beamshare.files.atomic import write_outputs
 from beamshare.files.cells import printable

@@ -1,18 +1,18 @@
 """The flags and the help of the commands that read channels."""
 
 import argparse
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from beamshare.cli import parse
-from beamshare.link.budget import Link
-from beamshare.link.dvb import STANDARDS
+from beamshare.link.budget import Link, ScheduleLink
 from beamshare.link.precoders.table import PRECODERS
+from beamshare.setting import Setting, as_flag, settings_of
 from beamshare.solvers.solution import SolverOptions
 from beamshare.solvers.table import SOLVERS
 
 DEFAULT_METHOD = "optimal"
-SHANNON = "shannon"
 _ALLOCATE_EXAMPLES = """\
 examples:
   beamshare allocate H.mat --demand 500
@@ -35,6 +35,11 @@ _CHANNELS = (
     "CHANNELS",
     "a .npy, .npz, HDF5, MATLAB or CSV file; or a folder or a pattern, one file a drop",
 )
+_OWN_PARSING: dict[str, dict[str, Any]] = {
+    "precoder": {"type": str.lower, "choices": list(PRECODERS), "metavar": "NAME"},
+    "max_feed_power_w": {"type": parse.limits_w, "metavar": "W"},
+    "modcods": {"metavar": "NAME|FILE"},
+}
 _FOOTER = "Samples and users are counted from 0. Bad input gives one line and exit status 2."
 
 
@@ -135,12 +140,8 @@ def _add_options(parser: Any) -> Any:
     parser.add_argument("--demand", required=True, metavar="MBPS|FILE", help=text)
     _add_method(parser.add_argument_group("method"))
     link = parser.add_argument_group("link (--model's training conditions replace the defaults)")
-    link.add_argument(
-        "--precoder", type=str.lower, choices=list(PRECODERS), help=f"default: {Link.precoder}"
-    )
-    add_link(
-        link, f"{Link.max_power_w:g}", "1, for channels already divided by the noise amplitude"
-    )
+    noise = "1, for channels already divided by the noise amplitude"
+    add_link(link, f"{Link.max_power_w:g}", noise, Link)
     estimated = add_estimator(add_actual(parser))
     text = "a trained margin network"
     estimated.add_argument("--margin-model", metavar="FILE", type=Path, help=text)
@@ -155,8 +156,7 @@ def add_estimator(group: Any) -> Any:
 
 
 def add_margin(group: Any) -> None:
-    text = "of SINR against outages: one for all users, or a list such as 1,1.5,2"
-    group.add_argument("--margin-db", type=parse.numbers, metavar="DB", help=text)
+    add_settings(group, [settings_of(Link)["margin_db"]])
 
 
 def add_demand_reading(group: Any) -> None:
@@ -206,46 +206,43 @@ def _add_method(group: Any) -> None:
     )
 
 
-def add_link(group: Any, default_power: str, default_noise: str) -> None:
-    for name, text in (
-        ("max-power", f"the budget for all users (default: {default_power})"),
-        ("noise-power", f"over the whole band (default: {default_noise})"),
-    ):
-        either, dest = group.add_mutually_exclusive_group(), f"{name.replace('-', '_')}_w"
-        either.add_argument(f"--{name}-w", dest=dest, type=parse.positive, metavar="W", help=text)
-        either.add_argument(
-            f"--{name}-dbw", dest=dest, type=parse.dbw_to_w, metavar="DBW", help="the same in dBW"
-        )
-    group.add_argument(
-        "--bandwidth-mhz",
-        type=parse.positive,
-        metavar="MHZ",
-        help=f"default: {Link.bandwidth_mhz:g}",
-    )
-    either, dest = group.add_mutually_exclusive_group(), "max_feed_power_w"
-    text = "each amplifier's limit: one for all, a list such as 31,31,0, or `equal` shares"
-    either.add_argument(
-        "--max-feed-power-w", dest=dest, type=parse.limits_w, metavar="W", help=text
-    )
-    either.add_argument(
-        "--max-feed-power-dbw",
-        dest=dest,
-        type=parse.limits_dbw,
-        metavar="DBW",
-        help="the same in dBW",
-    )
-    group.add_argument(
-        "--modcods",
-        metavar="NAME|FILE",
-        help=f"{', '.join(STANDARDS)}, a CSV file of MODCODs, or {SHANNON} (the default)",
-    )
-    group.add_argument(
-        "--roll-off",
-        type=parse.number,
-        metavar="SHARE",
-        help="with MODCODs; default: 0.2 for dvb-s2, else 0.05",
-    )
+def add_link(group: Any, power: str, noise: str, owner: type[Link] = ScheduleLink) -> None:
+    """All of a link but its margin. `power` and `noise` say what their defaults are."""
+    settings = (one for one in settings_of(owner).values() if one.name != "margin_db")
+    add_settings(group, settings, max_power_w=power, noise_power_w=noise)
     group.add_argument("--modcods-sheet", metavar="NAME", help="the workbook's sheet of MODCODs")
+
+
+def add_settings(group: Any, settings: Iterable[Setting], **defaults: str) -> None:
+    """Add a flag for each, and for a power a second in dBW. One that is not given is None."""
+    for one in settings:
+        flag, default = as_flag(one.name)[0], defaults.get(one.name, one.default)
+        shown = f"{default:g}" if isinstance(default, float) else default
+        text = f"{one.help} (default: {shown})" if default else one.help
+        either = group.add_mutually_exclusive_group() if one.unit == " W" else group
+        either.add_argument(flag, help=text, default=None, **_parsing(one))
+        if either is not group:
+            to_w = parse.limits_dbw if one.takes_list else parse.dbw_to_w
+            twin = f"{flag.removesuffix('-w')}-dbw"
+            either.add_argument(
+                twin, dest=one.name, type=to_w, metavar="DBW", help="the same in dBW"
+            )
+
+
+def _parsing(one: Setting) -> dict[str, Any]:
+    """How argparse reads a setting: as its type and limits suggest, unless it has its own way."""
+    types = get_args(one.type) or (one.type,)
+    if one.name in _OWN_PARSING:
+        return _OWN_PARSING[one.name]
+    if bool in types:
+        return {"action": "store_true"}
+    if int in types:
+        return {"type": parse.count, "metavar": "N"}
+    if not one.limits:
+        return {"metavar": "NAME"}
+    number = parse.positive if one.limits[0] > 0 else parse.number
+    metavar = "SHARE" if one.limits[1] == 1 else one.name.rpartition("_")[2].upper()
+    return {"type": parse.numbers if one.takes_list else number, "metavar": metavar}
 
 
 def add_reading(parser: Any) -> Any:

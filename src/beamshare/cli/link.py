@@ -6,20 +6,13 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from beamshare.cli.flags import SHANNON, text_options
+from beamshare.cli.flags import text_options
 from beamshare.errors import InputError
 from beamshare.files.modcods import ModcodTable, read_modcod_table
 from beamshare.files.results import recorded_link
 from beamshare.link.budget import Link, overridden
 from beamshare.link.dvb import STANDARDS
-
-_REAL_LINK = {
-    "max_feed_power_w": "at most {} W a feed",
-    "modcods": "MODCODs of {}",
-    "roll_off": "roll-off {}",
-    "margin_model": "margin model {}",
-    "margin_db": "margin {} dB",
-}
+from beamshare.planning.link import SHANNON
 
 
 def link_from(
@@ -54,15 +47,6 @@ def link_settings(flags: Namespace, link: Link) -> dict[str, Any]:
     return settings | {name: str(path) for name, path in files.items() if path}
 
 
-def link_text(settings: dict[str, Any]) -> str:
-    """Say what the settings have beyond an ideal link, if anything."""
-    return ", ".join(
-        text.format(_figures(settings[name]))
-        for name, text in _REAL_LINK.items()
-        if name in settings
-    )
-
-
 def _modcod_table(flags: Namespace) -> ModcodTable | None:
     if flags.modcods is None or flags.modcods.lower() in (SHANNON, *STANDARDS):
         if flags.modcods_sheet is not None:
@@ -75,9 +59,3 @@ def _modcod_table(flags: Namespace) -> ModcodTable | None:
         )
     options = {"sheet": flags.modcods_sheet, "roll_off": flags.roll_off, **text_options(flags)}
     return read_modcod_table(Path(flags.modcods), **options)
-
-
-def _figures(value: Any) -> str:
-    if isinstance(value, tuple):
-        return f"{min(value):g} to {max(value):g}"
-    return value if isinstance(value, str) else f"{value:g}"

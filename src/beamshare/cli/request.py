@@ -12,7 +12,6 @@ import numpy as np
 
 from beamshare.arrays import Channels
 from beamshare.cli.flags import DEFAULT_METHOD, text_options
-from beamshare.cli.link import link_from, link_settings
 from beamshare.errors import InputError
 from beamshare.files.cells import printable, quoted
 from beamshare.files.channels import ChannelSource, open_channels
@@ -21,7 +20,8 @@ from beamshare.files.folders import is_pattern
 from beamshare.files.limits import MAX_RESULTS
 from beamshare.files.pairs import Pairs, open_pairs
 from beamshare.link.budget import Link, default_power_w
-from beamshare.link.mismatch import budget_warning, channel_noise_warning
+from beamshare.link.mismatch import budget_warning
+from beamshare.planning.link import link_from
 from beamshare.solvers.solution import SolverOptions
 
 _KINDS = {
@@ -62,27 +62,25 @@ def open_request(flags: Namespace) -> Iterator[Request]:
         demands = demands_for(flags, source)
         method, method_name = _method(flags)
         noise = {"noise_power_w": 1.0} if source.normalised else {}
-        link, table = link_from(flags, source.beams, getattr(method, "trained_with", {}) | noise)
+        defaults = {"max_power_w": Link.max_power_w} | getattr(method, "trained_with", {}) | noise
+        link, settings, modcods_read_as, doubts = link_from(flags, source.beams, defaults)
         if link.margins_db(source.users).min() < 0 and not flags.margin_model:
             raise InputError("--margin-db must not be negative, unless it adds to a --margin-model")
         read_as = {"Channels": f"{source.name}: {source.description}"}
         if pairs:
             read_as["Actual"] = pairs.description
         read_as["Demand"] = demands.description
-        if table:
-            read_as["MODCODs"] = f"{flags.modcods}: {table.description}"
+        read_as |= modcods_read_as
         usual_w, untold = default_power_w(source.users), flags.max_power_w is None
-        kept = [budget_warning(link, source.users, method) if untold else None]
-        if untold and not kept[0] and link.max_power_w == Link.max_power_w != usual_w:
+        if untold and (doubt := budget_warning(link, source.users, method)):
+            doubts += (doubt,)
+        elif untold and link.max_power_w == Link.max_power_w != usual_w:
             read_as["Budget"] = (
                 f"the default, {link.max_power_w:g} W, is meant for 7 users; the same power a user "
                 f"is --max-power-w {usual_w:g} for {source.users}"
             )
-        if flags.noise_power_w is None:
-            kept.append(channel_noise_warning(link, getattr(method, "trained_with", {})))
-        settings = {"method": method_name, **link_settings(flags, link)}
-        doubts = (pairs or source).warnings + demands.warnings + (table.warnings if table else ())
-        doubts += tuple(filter(None, kept))
+        settings = {"method": method_name, **settings}
+        doubts = (pairs or source).warnings + demands.warnings + doubts
         margin_model = flags.margin_model and _load(flags.margin_model, "--margin-model")
         yield Request(
             source, pairs, demands, method, link, margin_model, options, settings, read_as, doubts

@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from beamshare.allocation import solve
-from beamshare.cli.console import gathered_warnings, progress_bar
-from beamshare.cli.console import print_warnings as print_warnings
+from beamshare.cli.console import progress_bar
 from beamshare.cli.request import Request
-from beamshare.errors import InputError, SampleError
+from beamshare.errors import InputError, SampleError, gathered_warnings
 from beamshare.files.results import Results
 from beamshare.link.diagnosis import blocked_warning, noise_warning
 from beamshare.link.problem import Problem, make_problem, needed_sinr
@@ -43,7 +42,8 @@ def solve_request(request: Request, wanted: Iterable[str] = ()) -> Solved:
     blocked, unprotected = np.zeros((source.stored, source.users), bool), 0
     arrays: dict[str, NDArray[Any]] = {}
     step = max(1, CHUNK_ENTRIES // (source.beams * source.users))
-    with gathered_warnings() as doubts, progress_bar("Allocating") as advance:
+    doubts: list[str] = []  # These name the file, and count all chunks together.
+    with gathered_warnings("blocked", "noise") as others, progress_bar("Allocating") as advance:
         for start in range(0, source.samples, step):
             part, channels = slice(start, start + step), source.read(start, start + step)
             if not start and (
@@ -74,7 +74,7 @@ def solve_request(request: Request, wanted: Iterable[str] = ()) -> Solved:
         settings=request.settings,
         more=arrays | {name: values for name, values in labels.items() if values is not None},
     )
-    return Solved(results, unprotected, doubts)
+    return Solved(results, unprotected, [*doubts, *map(str, others)])
 
 
 def _solve(problem: Problem, request: Request) -> Allocation:

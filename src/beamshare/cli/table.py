@@ -7,13 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from beamshare.cli.console import show_lines, show_table
-from beamshare.cli.link import link_text
 from beamshare.cli.request import Request
 from beamshare.cli.solving import SPARE_DB, Solved
 from beamshare.files.cells import printable
 from beamshare.files.results import Results
 from beamshare.link.budget import Link
 from beamshare.planning.wording import percent
+from beamshare.setting import describe
+
+_IDEAL_LINK = ("precoder", "max_power_w", "bandwidth_mhz", "noise_power_w")
 
 
 class Delivery(NamedTuple):
@@ -66,13 +68,11 @@ def show_results(request: Request, solved: Solved) -> None:
 def show_reading(request: Request) -> None:
     """Print how the files were read, and the settings."""
     settings = request.settings
-    lines = request.read_as | {
-        "Method": f"{settings['method']}, precoder {settings['precoder']}, "
-        f"{settings['max_power_w']:g} W, {settings['bandwidth_mhz']:g} MHz, "
-        f"noise {settings['noise_power_w']:g} W",
-        "Link": link_text(settings),
-    }
-    show_lines(lines)
+    said = describe(Link, settings)
+    ideal = [said.pop(name) for name in _IDEAL_LINK]
+    model = [f"margin model {settings['margin_model']}"] if request.margin_model else []
+    lines = {"Method": [settings["method"], *ideal], "Link": [*said.values(), *model]}
+    show_lines(request.read_as | {label: ", ".join(parts) for label, parts in lines.items()})
 
 
 def _user_columns(results: Results) -> dict[str, list[str]]:

@@ -1,12 +1,11 @@
 """What an estimator keeps of its pairs, to notice estimates that it should not be trusted on."""
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 
 from beamshare.arrays import Array, Channels, Indices
-from beamshare.errors import ConditionsWarning, InputError, InputWarning
+from beamshare.errors import ConditionsWarning, InputError, warn
 from beamshare.estimation.columns import normalise
 
 LEAST_JUDGED_USERS = 32
@@ -45,21 +44,22 @@ class Experience(NamedTuple):
                 "beams, or fit an estimator for this antenna and layout"
             )
         if np.mean(((size > 0) & (size < 0.7 * self.floor)).any(axis=1)) > 3 * _ODD_SHARE:
-            warnings.warn(
+            warn(
+                "floor",
                 f"this estimator was fitted on estimates with a floor of "
                 f"{20 * np.log10(self.floor):.0f} dB, but these report weaker entries, so it may "
                 "do harm; fit it on estimates like these, and restore them only once",
+                3,
                 ConditionsWarning,
-                stacklevel=3,
             )
         own = fingerprints(some)
         found = self.fingerprints.take(self.fingerprints.searchsorted(own), mode="clip")
         if np.mean(found == own) > _ODD_SHARE:
-            warnings.warn(
+            warn(
+                "fitted on",
                 "some or all of these estimates are those that the estimator was fitted on, so a "
                 "margin or a result from them is too hopeful; calibrate and test on other pairs",
-                InputWarning,
-                stacklevel=3,
+                3,
             )
 
 

@@ -1,18 +1,16 @@
 """Fit an estimator, and choose its ridge by cross-validation."""
 
-import warnings
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from beamshare.arrays import Array, Channels, Indices
 from beamshare.channel.drops import find_drops
-from beamshare.errors import InputError, InputWarning
+from beamshare.errors import InputError, warn
 from beamshare.estimation.columns import checked, chunks, features, grouped, normalise, shortfall
 from beamshare.estimation.estimator import Estimator
 from beamshare.estimation.experience import Experience, fingerprints
 from beamshare.link.arguments import check_actual_shape
-from beamshare.link.diagnosis import conjugate_warning, level_warning
+from beamshare.link.diagnosis import warn_of_pairs
 
 MAX_BEAMS = 256
 _INPUT_BEAMS = 10
@@ -47,8 +45,7 @@ def fit_estimator(estimates: ArrayLike, actual_channels: ArrayLike) -> Estimator
             f"an estimator takes at most {MAX_BEAMS} beams, not {known.shape[1]:,}; rows are beams "
             "and columns are users"
         )
-    for doubt in filter(None, (level_warning(known, actual), conjugate_warning(known, actual))):
-        warnings.warn(doubt, InputWarning, stacklevel=2)
+    warn_of_pairs(known, actual, 2)
     drops = _long_drops(actual)
     near, seen = _survey(known, len(drops) / (drops.max() + 1))
     gram, cross, error = _moments(known, actual, near, _folds(drops, known.shape[2]))
@@ -59,7 +56,7 @@ def fit_estimator(estimates: ArrayLike, actual_channels: ArrayLike) -> Estimator
     coefficients = np.linalg.solve(gram.sum(0) + ridge * np.eye(gram.shape[-1]), cross.sum(0))
     if gain < _LEAST_GAIN or removed[best].mean() < removed[best].std():
         gain, coefficients = 0.0, np.zeros_like(coefficients)
-        warnings.warn(_NO_HELP, InputWarning, stacklevel=2)
+        warn("no help", _NO_HELP, 2)
     real = "c" not in known.dtype.kind + actual.dtype.kind
     return Estimator(near, coefficients, real, ridge, gain, seen)
 

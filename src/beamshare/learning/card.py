@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -11,50 +11,50 @@ from beamshare.arrays import Channels
 from beamshare.errors import InputError
 from beamshare.link.budget import Link
 from beamshare.link.problem import Problem
+from beamshare.setting import settings_of
 
 FORMAT_VERSION = 1
 TOLERANCE = 1e-3
 """Relative difference below which a demand or a setting of the link is the trained one."""
 FOREIGN = "this ONNX model was not written by beamshare"
+_ON_EVERY_CARD = {"precoder", "demand_mbps", "max_power_w", "bandwidth_mhz"}
 _LEVEL_SAMPLES = 100
 _LEVEL_SPREAD_DB = 10.0
-_WORDS = {
-    "precoder": ("precoder", ""),
-    "max_power_w": ("budget", " W"),
-    "bandwidth_mhz": ("bandwidth", " MHz"),
-    "max_feed_power_w": ("feed limit", " W"),
-    "modcods": ("modes", ""),
-    "roll_off": ("roll-off", ""),
-    "margin_db": ("margin", " dB"),
-}
 
 
 @dataclass(frozen=True)
-class Conditions:
+class _Case:
+    """The fields that come before the link's."""
+
+    beams: int
+    users: int
+    precoder: str = ""
+    demand_mbps: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class Conditions(Link, _Case):
     """What an allocator was trained for. The graph network has no one precoder or demand.
 
     Attributes:
         noise_power_w: that of the user's channel file; 1 for channels that come divided by it.
+        roll_off: 0.05 on a card that has none.
         level_db: the mean power of the training channels' entries, over that noise.
     """
 
-    beams: int
-    users: int
-    precoder: str
-    demand_mbps: tuple[float, ...]
-    max_power_w: float
-    bandwidth_mhz: float
     noise_power_w: float = 1.0
-    max_feed_power_w: float | tuple[float, ...] | None = None
-    modcods: Any = None
     roll_off: float = 0.05
-    margin_db: float | tuple[float, ...] = 0.0
     level_db: float = 0.0
+
+    def __post_init__(self) -> None:
+        """A card holds what it was given. Its link is checked when it is used."""
 
     @classmethod
     def read(cls, values: Any) -> "Conditions":
         """From the card's JSON."""
         try:
+            if not values.keys() >= _ON_EVERY_CARD:
+                raise TypeError
             return cls(**{name: as_tuples(value) for name, value in values.items()})
         except (AttributeError, TypeError):
             raise InputError(FOREIGN) from None
@@ -62,7 +62,7 @@ class Conditions:
     @property
     def link_keywords(self) -> dict[str, Any]:
         """The link, as keywords of `allocate`."""
-        values = {field.name: getattr(self, field.name) for field in fields(Link)}
+        values = {name: getattr(self, name) for name in settings_of(Link)}
         return {name: value for name, value in values.items() if value != ""}
 
     def check_size(self, beams: int, users: int) -> None:
@@ -97,10 +97,10 @@ class Conditions:
 def link_differences(trained: Any, link: Link, tolerance: float = TOLERANCE) -> list[str]:
     """How a link departs, its noise aside, from anything that has the same fields."""
     found = []
-    for name, (words, unit) in _WORDS.items():
+    for name, one in settings_of(Link).items():
         own, given = getattr(trained, name), getattr(link, name)
-        if own != given and not _close(own, given, tolerance):
-            found.append(f"{words} {_show(own, unit)} (given {_show(given, '')})")
+        if own != given and name != "noise_power_w" and not _close(own, given, tolerance):
+            found.append(f"{one.called} {_show(own, one.unit)} (given {_show(given, '')})")
     return found
 
 

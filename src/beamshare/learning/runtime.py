@@ -1,11 +1,10 @@
 """Trained models as allocators, run from their ONNX files without torch."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 
-from beamshare.errors import ConditionsWarning
+from beamshare.errors import ConditionsWarning, warn
 from beamshare.learning.card import Conditions
 from beamshare.learning.graph_inputs import graph_inputs
 from beamshare.learning.onnx_graph import Network
@@ -46,7 +45,7 @@ class TrainedAllocator:
                 f"noise_power_w={self.conditions.noise_power_w:g}; pass that, or all of its link "
                 "as **model.trained_with"
             )
-            warnings.warn(message, ConditionsWarning, stacklevel=5)
+            warn("model noise", message, 5, ConditionsWarning)
 
 
 class MlpModel(TrainedAllocator):
@@ -67,7 +66,7 @@ class MlpModel(TrainedAllocator):
         self._check_noise(problem)
         if differences := self.conditions.differences(problem):
             message = f"this MLP was trained for {', '.join(differences)}; expect a lower rate"
-            warnings.warn(message, ConditionsWarning, stacklevel=4)
+            warn("conditions", message, 4, ConditionsWarning)
         magnitudes = np.abs(problem.channels) * problem.link.noise_power_w**-0.5
         # The cap keeps the network finite in float32, far above any real channel.
         inputs = {"channel_magnitude": np.minimum(magnitudes, 1e15).astype(np.float32)}

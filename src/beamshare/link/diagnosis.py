@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from beamshare.arrays import Channels, Mask
+from beamshare.errors import warn
 from beamshare.link.arguments import name_user
 from beamshare.link.budget import Link
 
@@ -78,6 +79,12 @@ def precoding_fault(channel: Channels, precoder: str, power_over_noise: float) -
         f"the channel matrix is singular, so {precoder.upper()} cannot separate the users; "
         "use RZF (precoder rzf)"
     )
+
+
+def warn_of_pairs(estimates: Channels, actual: Channels, stacklevel: int) -> None:
+    """Warn of [S, N, K] estimates that hardly belong to the actual channels."""
+    warn("level", level_warning(estimates, actual), stacklevel + 1)
+    warn("conjugate", conjugate_warning(estimates, actual), stacklevel + 1)
 
 
 def level_warning(estimates: Channels, actual: Channels) -> str | None:

@@ -1,10 +1,10 @@
 """Warnings of a default that was kept, though a setting of the link that it depends on changed."""
 
 import math
-import warnings
+from collections.abc import Mapping
 from typing import Any
 
-from beamshare.errors import ConditionsWarning, InputWarning
+from beamshare.errors import ConditionsWarning, warn
 from beamshare.link.budget import Link
 from beamshare.setting import WITH_GIVEN_NOISE, Default, named
 
@@ -19,7 +19,7 @@ def terminal_noise_warning(bandwidth_mhz: float, key: str, noise_dbw: float) -> 
     )
 
 
-def channel_noise_warning(link: Link, trained_with: dict[str, Any]) -> str | None:
+def channel_noise_warning(link: Link, trained_with: Mapping[str, Any]) -> str | None:
     """For channels whose noise was not given. A model's bandwidth counts as the default."""
     usual_mhz, noise_w = trained_with.get("bandwidth_mhz", Link.bandwidth_mhz), link.noise_power_w
     if link.bandwidth_mhz == usual_mhz:
@@ -49,12 +49,10 @@ def warn_of_noise_kept(link: Link, noise_power_w: Any, channels: Any, method: An
         return
     if id(channels) in WITH_GIVEN_NOISE or id(getattr(channels, "base", None)) in WITH_GIVEN_NOISE:
         return
-    if doubt := channel_noise_warning(link, getattr(method, "trained_with", {})):
-        warnings.warn(doubt, InputWarning, stacklevel=3)
+    warn("bandwidth", channel_noise_warning(link, getattr(method, "trained_with", {})), 3)
 
 
 def warn_of_budget_kept(link: Link, max_power_w: Any, users: int, model: Any) -> None:
     """Likewise. The model's own number, as `**model.trained_with` passes it, is kept too."""
-    kept = type(max_power_w) is Default or max_power_w is getattr(model, "trained_budget", [0])[0]
-    if kept and (doubt := budget_warning(link, users, model)):
-        warnings.warn(doubt, ConditionsWarning, stacklevel=3)
+    if type(max_power_w) is Default or max_power_w is getattr(model, "trained_budget", [0])[0]:
+        warn("budget", budget_warning(link, users, model), 3, ConditionsWarning)

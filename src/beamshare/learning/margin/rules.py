@@ -91,4 +91,4 @@ def _add_losses(
 
 @lru_cache(maxsize=8)
 def _plain(link: Link) -> Link:
-    return Link("rzf", link.max_power_w, link.bandwidth_mhz, link.noise_power_w)
+    return Link(precoder="rzf", max_power_w=link.max_power_w, noise_power_w=link.noise_power_w)

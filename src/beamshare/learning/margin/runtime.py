@@ -1,6 +1,5 @@
 """A trained margin network, run from its ONNX file without torch."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 from beamshare.arrays import Array, Channels
 from beamshare.channel.scenario import EstimateErrors
 from beamshare.compute.compiled import kernel
-from beamshare.errors import ConditionsWarning, InputError
+from beamshare.errors import ConditionsWarning, InputError, warn
 from beamshare.learning.card import link_differences
 from beamshare.learning.margin.features import FEATURES, level, pair_features
 from beamshare.learning.margin.rules import Margin
@@ -136,11 +135,12 @@ class MarginNetworkModel:
     def safe_gains(self, problem: Problem) -> Array:
         gains, weakest = self._rule.correct(problem)
         if differences := self._differences(problem, weakest):
-            warnings.warn(
+            warn(
+                "margin conditions",
                 f"this margin model was calibrated for {', '.join(differences)}; its miss rate of "
                 f"{100 * self.conditions.miss_rate:g} % needs a margin_db from `calibrate` there",
+                5,
                 ConditionsWarning,
-                stacklevel=5,
             )
         return self.margin.lowered(gains)
 
