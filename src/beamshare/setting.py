@@ -86,7 +86,7 @@ class Setting:
 
     @cached_property
     def takes_list(self) -> bool:
-        return tuple in map(get_origin, get_args(self.type))
+        return any(get_origin(form) is tuple for form in get_args(self.type))
 
 
 def setting(default: Any, limits: tuple[float, float] | None = None, **about: str) -> Any:

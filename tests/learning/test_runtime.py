@@ -212,7 +212,7 @@ def test_a_model_pickles_for_other_processes(graph):
 def test_models_run_without_the_training_stack(graph):
     script = (
         "import sys, beamshare; "
-        "beamshare.allocate([[1.0]], 5, beamshare.load_model('model.onnx')); "
+        "beamshare.allocate([[1.0]], 5, beamshare.load_model('model.onnx'), max_power_w=31); "
         "print({'torch', 'pytorch_lightning', 'mlflow', 'dvc', 'matplotlib'} & set(sys.modules))"
     )
     assert run(graph[1].parent, f'python -c "{script}"').strip() == "set()"

@@ -37,8 +37,8 @@ def budget_warning(link: Link, users: int, method: Any) -> str | None:
     if math.isclose(same_w := trained_w * users / trained_users, link.max_power_w, rel_tol=1e-3):
         return None
     return (
-        f"the budget stays at {link.max_power_w:g} W for {users} users, but this model was trained "
-        f"with {trained_w:g} W for {trained_users}; the same power a user is "
+        f"the budget stays at {link.max_power_w:g} W, but this model is meant for {trained_w:g} W "
+        f"among {trained_users} users; with {users}, the same power a user is "
         f"{named('link.max_power_w', same_w)}"
     )
 
