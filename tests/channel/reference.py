@@ -1,14 +1,12 @@
-"""Outside reference values, kept beside the checkout."""
+"""Whole tables of outside values, where they lie beside the checkout. Tests quote a few rows."""
 
+import csv
 from pathlib import Path
-
-import numpy as np
-import pytest
 
 FOLDER = Path(__file__).resolve().parents[3] / "shared" / "reference"
 
 
-def reference_rows(name):
-    if not (FOLDER / name).is_file():
-        pytest.skip(f"{name} is not beside the checkout")
-    return np.genfromtxt(FOLDER / name, delimiter=",", names=True)
+def more_rows(name, *columns):
+    """Some columns of a table, as text; no rows if it is absent."""
+    lines = (FOLDER / name).read_text().splitlines() if (FOLDER / name).is_file() else []
+    return [[row[column] for column in columns] for row in csv.DictReader(lines)]

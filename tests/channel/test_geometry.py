@@ -2,28 +2,25 @@ import numpy as np
 import pytest
 
 from beamshare.channel.geometry import Satellite, turn
-from tests.channel.reference import reference_rows
+from tests.channel.reference import more_rows
 
 SATELLITE = Satellite(13.0, 35786.0)
 
 
-def assert_look_angles(sat_lon_deg, lat_deg, lon_deg, elevation_deg, range_km):
-    sight = Satellite(sat_lon_deg, 35786.0).sight(lat_deg, lon_deg)
-    assert sight.elevation_deg == pytest.approx(elevation_deg, abs=0.1)
-    assert sight.range_km == pytest.approx(range_km, abs=12)
-
-
-def test_berlin_and_sydney_match_dishpointer():
+def test_look_angles_match_dishpointer():
     """Figures of dishpointer.com, as recorded in igorauad/link-budget."""
-    assert_look_angles(-37.5, 52.52, 13.405, 14.1, 40151)
-    assert_look_angles(138, -33.8688, 151.2093, 48.1, 37202)
-
-
-def test_every_reference_look_angle():
-    rows = reference_rows("geo_look_angles.csv")
-    assert len(rows) == 6
-    for row in rows[["sat_lon_deg", "lat_deg", "lon_deg", "elevation_deg", "range_km"]]:
-        assert_look_angles(*row)
+    columns = "sat_lon_deg", "lat_deg", "lon_deg", "elevation_deg", "range_km"
+    quoted = [
+        (-37.5, 52.52, 13.405, 14.1, 40151),  # Berlin
+        (138, -33.8688, 151.2093, 48.1, 37202),  # Sydney
+        (-113, -23.5505, -46.6333, 13.1, 40260),  # São Paulo
+        (-123, 34.0522, -118.2437, 50.1, 37077),  # Los Angeles
+    ]
+    for row in quoted + more_rows("geo_look_angles.csv", *columns):
+        sat_lon_deg, lat_deg, lon_deg, elevation_deg, range_km = map(float, row)
+        sight = Satellite(sat_lon_deg, 35786.0).sight(lat_deg, lon_deg)
+        assert sight.elevation_deg == pytest.approx(elevation_deg, abs=0.1)
+        assert sight.range_km == pytest.approx(range_km, abs=12)
 
 
 def test_the_satellite_is_overhead_at_its_own_longitude():

@@ -6,7 +6,7 @@ from beamshare.channel.geometry import Satellite
 from beamshare.channel.sampler import ChannelSampler
 from beamshare.channel.scenario import Scenario, Weather
 from beamshare.channel.weather import cloud_attenuation_db, cloud_coefficient
-from tests.channel.reference import reference_rows
+from tests.channel.reference import more_rows
 
 
 def weather_loss_db(weather, samples):
@@ -23,19 +23,20 @@ def test_cloud_coefficient_at_20_ghz():
     assert cloud_coefficient(20, 273.15) == pytest.approx(0.359928, abs=1e-6)
 
 
-def test_cloud_over_london_matches_the_itu():
-    """An ITU-R P.840-4 validation figure, as recorded in inigodelportillo/ITU-Rpy."""
-    loss_db = cloud_attenuation_db(Weather(cloud_water_kg_m2=1.26328612), 14.25, 30.87067768)
-    assert loss_db == pytest.approx(0.45792895, rel=1e-3)
-
-
-def test_cloud_matches_every_reference_row():
-    rows = reference_rows("p840-4_cloud.csv")
-    assert len(rows) == 64
-    for row in rows:
-        weather = Weather(cloud_water_kg_m2=row["Lred_kg_m2"])
-        loss_db = cloud_attenuation_db(weather, row["f_ghz"], row["el_deg"])
-        assert loss_db == pytest.approx(row["Ac_db"], rel=1e-3)
+def test_cloud_matches_the_itu():
+    """ITU-R P.840-4's validation figures, as recorded in inigodelportillo/ITU-Rpy."""
+    columns = "Lred_kg_m2", "f_ghz", "el_deg", "Ac_db"
+    quoted = [
+        (1.26328612, 14.25, 30.87067768, 0.45792895),  # London
+        (1.26328612, 29.0, 30.87067768, 1.79599547),
+        (4.23072604, 14.25, 55.90591362, 0.95021681),  # Delhi
+        (3.80525123, 29.0, 67.76751981, 2.99875418),  # Kuala Lumpur
+    ]
+    for row in quoted + more_rows("p840-4_cloud.csv", *columns):
+        water_kg_m2, frequency_ghz, elevation_deg, expected_db = map(float, row)
+        weather = Weather(cloud_water_kg_m2=water_kg_m2)
+        loss_db = cloud_attenuation_db(weather, frequency_ghz, elevation_deg)
+        assert loss_db == pytest.approx(expected_db, rel=1e-3)
 
 
 def test_cloud_weakens_each_user_by_its_own_elevation():

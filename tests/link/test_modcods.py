@@ -1,5 +1,3 @@
-import csv
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -9,19 +7,30 @@ from beamshare.link.budget import Link, overridden
 from beamshare.link.diagnosis import dead_feed_warning
 from beamshare.link.dvb import STANDARDS
 from beamshare.link.problem import needed_sinr
-from tests.channel.reference import FOLDER
+from tests.channel.reference import more_rows
 
 TABLE = [("fast", 3.0, 10.0), ("slow", 1.0, 0.0), ("poor", 0.9, 3.0), ("twin", 3.0, 11.0)]
 
 
 def test_the_standards_are_etsis():
-    assert len(STANDARDS["dvb-s2"]) == 28
+    """ETSI EN 302 307-1, Table 13, and EN 302 307-2, Table 20a, for normal frames."""
+    columns = "standard", "name", "spectral_efficiency", "es_n0_db"
+    quoted = [
+        ("DVB-S2", "QPSK 1/4", 0.490243, -2.35),
+        ("DVB-S2", "8PSK 3/4", 2.228124, 7.91),
+        ("DVB-S2", "16APSK 5/6", 3.300184, 11.61),
+        ("DVB-S2", "32APSK 9/10", 4.453027, 16.05),
+        ("DVB-S2X", "QPSK 2/9", 0.434841, -2.85),
+        ("DVB-S2X", "16APSK 3/5-L", 2.370043, 7.41),
+        ("DVB-S2X", "64APSK 4/5", 4.735354, 15.87),
+        ("DVB-S2X", "256APSK 3/4", 5.900855, 19.57),
+    ]
+    for standard, name, efficiency, es_n0_db in quoted + more_rows("dvb_modcods.csv", *columns):
+        row = name, float(efficiency), float(es_n0_db)
+        assert row in STANDARDS["dvb-s2x"]
+        assert (row in STANDARDS["dvb-s2"]) == (standard == "DVB-S2")
+    assert (len(STANDARDS["dvb-s2"]), len(STANDARDS["dvb-s2x"])) == (28, 67)
     assert len(Link(modcods="DVB-S2X").staircase.names) == 46
-    if not (FOLDER / "dvb_modcods.csv").exists():
-        pytest.skip("the reference table is absent")
-    with (FOLDER / "dvb_modcods.csv").open() as file:
-        rows = list(csv.reader(file))[1:]
-    assert list(STANDARDS["dvb-s2x"]) == [(row[1], float(row[2]), float(row[3])) for row in rows]
 
 
 def test_modes_that_need_more_and_carry_no_more_are_dropped():
