@@ -1,4 +1,4 @@
-"""The least margin whose miss rate is within a target, with 95 % confidence."""
+"""The least margin whose outage rate is within a target, with 95 % confidence."""
 
 import math
 import warnings
@@ -32,8 +32,8 @@ class Calibration(NamedTuple):
 
     Attributes:
         margin: the value.
-        vouched: whether the pairs show the miss rate with 95 % confidence. If not, they are too
-            few, and the margin is the least that leaves no miss in them.
+        vouched: whether the pairs show the outage rate with 95 % confidence. If not, they are too
+            few, and the margin is the least that leaves no outage in them.
         misses: of each drop, with that margin.
     """
 
@@ -58,8 +58,8 @@ class Calibration(NamedTuple):
             else:
                 takes += "; time slots of one drop of users count as one"
         return (
-            f"{pairs} cannot vouch for a miss rate of {100 * miss_rate:g} %{takes}; this margin "
-            "only leaves no miss in the pairs given"
+            f"{pairs} cannot vouch for an outage rate of {100 * miss_rate:g} %{takes}; this margin "
+            "only leaves no outage in the pairs given"
         )
 
 
@@ -72,7 +72,7 @@ def calibrate(
     drops: ArrayLike | None = None,
     **keywords: Any,
 ) -> float:
-    """Return the least `margin_db` whose miss rate is within the target, with 95 % confidence.
+    """Return the least `margin_db` whose outage rate is within the target, with 95 % confidence.
 
     Args:
         estimates: [samples, N, K] the channels as the gateway knew them.
@@ -85,7 +85,7 @@ def calibrate(
             it, and may be negative.
 
     Warns:
-        InputWarning: if the pairs are too few. The margin is then the least with no miss in them.
+        InputWarning: if the pairs are too few. The margin is then the least with no outage in them.
     """
     found = calibrated(estimates, actual_channels, demand_mbps, miss_rate, drops=drops, **keywords)
     warn("few pairs", found.warning(miss_rate), 2)
@@ -254,6 +254,6 @@ def _verdict(margin: float, misses: Misses, target: float) -> Calibration:
 
 _NOBODY = "no user is admitted even with no margin; check the demands, the noise and the limits"
 _NO_MARGIN = (
-    "no margin keeps the miss rate while anyone is admitted; check that the estimates and the "
+    "no margin keeps the outage rate while anyone is admitted; check that the estimates and the "
     "actual channels belong together, in the same order and units"
 )

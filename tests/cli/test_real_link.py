@@ -136,13 +136,14 @@ def test_a_replay_agrees_with_plain_numpy(run, pairs):
     np.testing.assert_allclose(found["actual_rate_mbps"], rate_mbps, rtol=1e-9)
     np.testing.assert_array_equal(found["missed"], missed)
     assert missed.any()
-    assert f"{missed.sum()} of {found['satisfied'].sum():,} reported satisfied missed" in out
+    assert f"{missed.sum()} of {found['satisfied'].sum():,} reported satisfied had an outage" in out
 
 
 def test_calibrate_prints_the_librarys_margin(run, pairs):
     done = run("est.npy --actual act.npy --demand 1800 --miss-rate 5%", "calibrate")
     expected = beamshare.calibrate(ESTIMATES, ACTUAL, 1800, 0.05)
     assert done.err == ""
+    assert "For an outage rate of at most 5 %" in done.out and "miss" not in done.out.lower()
     assert 0 < expected <= float(done.out.split()[-1]) <= expected + 0.001
 
 

@@ -38,7 +38,7 @@ def run_calibrate(flags: Namespace) -> None:
         {
             "--margin-db": [f"{value:g}" for value in runs],
             "Kept users": [percent(one.kept) for one in rows],
-            "Miss rate": [percent(one.miss_rate) for one in rows],
+            "Outage rate": [percent(one.miss_rate) for one in rows],
             "Delivered (Mbps)": [f"{one.sum_rate_mbps:.2f}" for one in rows],
         }
     )
@@ -65,10 +65,10 @@ def _calibrated(request: Request, flags: Namespace) -> Calibration:
 def _promise(found: Calibration, miss_rate: float) -> str:
     """What is known of the margin, to stand before it in the last line."""
     if found.vouched:
-        return f"For a miss rate of at most {100 * miss_rate:g} %"
+        return f"For an outage rate of at most {100 * miss_rate:g} %"
     least = math.ceil(1000 * found.misses.least_rate()) / 10
     known = f"it may be up to {least:g} %" if least < 100 else "it is unknown"
     return (
-        f"These pairs cannot vouch for a miss rate of {100 * miss_rate:g} %: on others, {known}. "
-        "For no miss in these"
+        f"These pairs cannot vouch for an outage rate of {100 * miss_rate:g} %: on others, "
+        f"{known}. For no outage in these"
     )

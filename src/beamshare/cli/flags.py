@@ -188,7 +188,7 @@ def _add_method(group: Any) -> None:
     )
     either.add_argument("--model", metavar="FILE", type=Path, help="a trained model.onnx")
     group.add_argument(
-        "--no-guard", action="store_true", help="an MLP's raw powers, which may miss demands"
+        "--no-guard", action="store_true", help="an MLP's raw powers, which may leave demands unmet"
     )
     group.add_argument(
         "--work-limit",

@@ -59,7 +59,7 @@ def show_results(request: Request, solved: Solved) -> None:
         found = Delivery.of(results)
         lines.append(
             f"On the actual channels: {percent(found.kept)} of users kept; {found.missed:,} of "
-            f"{found.promised:,} reported satisfied missed ({percent(found.miss_rate)}); "
+            f"{found.promised:,} reported satisfied had an outage ({percent(found.miss_rate)}); "
             f"{'mean ' * (samples > 1)}sum rate {found.sum_rate_mbps:.2f} Mbps"
         )
     print("\n".join(lines))

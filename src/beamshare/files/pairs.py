@@ -153,7 +153,7 @@ def _compared(
     step = _step(actual)
     first, second = (_checked(source, 0, step) for source in (actual, estimates))
     if np.array_equal(first, second):
-        doubts += (f"{actual.name}: the actual channels equal their estimates, so none can miss",)
+        doubts += (f"{actual.name}: the actual channels equal their estimates, so no outage shows",)
     elif doubt := conjugate_warning(second, first):
         doubts += (doubt,)
     elif far := np.count_nonzero(distance(first, second) > _UNRELATED):

@@ -1,8 +1,8 @@
-"""Whether some pairs show, with 95 % confidence, that the miss rate is within a target ε.
+"""Whether some pairs show, with 95 % confidence, that the outage rate is within a target ε.
 
 The test is a bet, after Waudby-Smith and Ramdas, "Estimating means of bounded random variables by
 betting". A drop with a admitted users in all its samples, of whom m miss, multiplies the stake by
-1 + λ·x, where x = (ε·a − m) / ((1 − ε)·K). If the true miss rate of all users together were above
+1 + λ·x, where x = (ε·a − m) / ((1 − ε)·K). If the true outage rate of all users together were above
 ε, the product would average at most 1, so by Markov's inequality it would reach 20 in at most 5 %
 of datasets. The drops must be independent. Misses within a drop may be correlated.
 
@@ -41,7 +41,7 @@ class Misses(NamedTuple):
         return cls(sums[0], sums[1], np.bincount(which))
 
     def vouch(self, target: float) -> bool:
-        """Whether they show a miss rate of at most the target."""
+        """Whether they show an outage rate of at most the target."""
         # The bets may not depend on the outcomes. Half of the stake goes on the one that is best if
         # a share's variance is ε / 4, and half on the one for ε, where all users miss at once.
         steady = math.sqrt(8 * _EVIDENCE / (np.sum(self.sizes**2) * target))
@@ -54,7 +54,7 @@ class Misses(NamedTuple):
         return not self.missed.any() or self.vouch(target)
 
     def least_rate(self) -> float:
-        """The least miss rate that they vouch for, to 1 % of itself; 1 if it is above a half."""
+        """The least outage rate that they vouch for, to 1 % of itself; 1 if it is above a half."""
         low, high = 1e-9, 0.5
         if not self.vouch(high):
             return 1.0
@@ -64,7 +64,7 @@ class Misses(NamedTuple):
         return high
 
     def needed(self, target: float) -> int:
-        """How many drops of equal length, with no miss, would vouch for the target."""
+        """How many drops of equal length, with no outage, would vouch for the target."""
         share = self.admitted.sum() / self.sizes.sum()
         return math.ceil(_EVIDENCE / math.log1p(_LARGEST_BET * target * share / (1 - target)))
 

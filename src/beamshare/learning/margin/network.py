@@ -23,7 +23,7 @@ Calibrate = Callable[[Rule], tuple[MarginConditions, dict[str, float]]]
 """Gives a trained rule's conditions, and its scores on the validation rows."""
 
 _IS_OWN = FEATURES.index("is_own")
-_COSTLIEST = 3.0  # Of a user's power over the mean: no quantile is then 10 times the miss rate.
+_COSTLIEST = 3.0  # Of a user's power over the mean: no quantile is then 10 times the outage rate.
 _LEAST_SHARE = 1e-9
 _LARGEST = 1e12  # Of a power ratio in a batch, which is in float32.
 
@@ -99,7 +99,7 @@ def pinball_loss(spare: Tensor, batch: Batch, miss_rate: float) -> Tensor:
 class MarginModule(NetworkModule):
     """Quantile regression of the actual SINR, by the pinball loss.
 
-    Each user's quantile is about the miss rate times its `cost`. So risk is taken where a margin
+    Each user's quantile is about the outage rate times its `cost`. So risk is taken where a margin
     would cost an admission, and hardly at all for users who are cheap to protect.
     """
 

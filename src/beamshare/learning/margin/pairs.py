@@ -28,7 +28,7 @@ class Pairs:
 
 
 class Parts(NamedTuple):
-    """Rows to fit a margin on, to calibrate it on, and to check its miss rate on."""
+    """Rows to fit a margin on, to calibrate it on, and to check its outage rate on."""
 
     training: Pairs
     calibration: Pairs

@@ -28,12 +28,12 @@ _WEAKEST_REPORT = FEATURES.index("weakest_report")
 
 @dataclass(frozen=True)
 class MarginConditions:
-    """A margin network's calibration, and the situation in which its miss rate was shown.
+    """A margin network's calibration, and the situation in which its outage rate was shown.
 
     Attributes:
         offset_db: by which each own gain is lowered after the network.
         headroom_db: what the joint precoder designs for, beyond the loss that the network expects.
-        vouched: whether the calibration rows showed the miss rate with 95 % confidence.
+        vouched: whether the calibration rows showed the outage rate with 95 % confidence.
         errors: those that were simulated; None for a user's own pairs.
     """
 
@@ -137,7 +137,7 @@ class MarginNetworkModel:
         if differences := self._differences(problem, weakest):
             warn(
                 "margin conditions",
-                f"this margin model was calibrated for {', '.join(differences)}; its miss rate of "
+                f"this margin model was calibrated for {', '.join(differences)}; its outage rate of "
                 f"{100 * self.conditions.miss_rate:g} % needs a margin_db from `calibrate` there",
                 5,
                 ConditionsWarning,

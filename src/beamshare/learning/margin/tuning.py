@@ -96,7 +96,7 @@ class Trial:
         return self.replay(with_margin(self.precoded(margin), 0.0, margin), method)
 
     def calibrate(self, margin: Margin, miss_rate: float, within_db: float = FINE_DB) -> Calibrated:
-        """Find the least offset that keeps the miss rate, starting from the margin's own."""
+        """Find the least offset that keeps the outage rate, starting from the margin's own."""
         if self.method != QUICK_METHOD:
             margin = self._search(margin, miss_rate, QUICK_METHOD, 4 * COARSE_DB, COARSE_DB).margin
         return self._search(margin, miss_rate, self.method, COARSE_DB, within_db)
