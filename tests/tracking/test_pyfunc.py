@@ -1,9 +1,11 @@
 import json
+import os
 from io import StringIO
+from unittest import mock
 
 import numpy as np
 import pytest
-from mlflow.pyfunc.scoring_server import predictions_to_json
+from mlflow.pyfunc.scoring_server import init, invocations, predictions_to_json
 
 import beamshare
 from beamshare.files.datasets import open_dataset
@@ -36,3 +38,21 @@ def test_a_registered_margin_model_gives_the_weights_and_modcods_of_its_powers(t
     assert found["modcod"] == expected.modcod.tolist()
     with pytest.raises(beamshare.InputError, match="power_w or allocation"):
         registered.predict(estimates, {"output": "weights"})
+
+
+@pytest.mark.filterwarnings("ignore::beamshare.ConditionsWarning")
+def test_every_kind_of_registered_model_answers_a_rest_request_as_it_answers_python(tmp_path):
+    folder = unpack("v3", tmp_path)
+    with open_dataset(folder / "data/pairs/test.h5", "pairs") as file:
+        estimates = file["estimates"][:2]
+    request = json.dumps({"inputs": estimates.astype(str).tolist()})
+    for name in ("rzf_250", "graph", "margin", "estimator", "least-squares"):
+        model = registered_model(folder, f"models:/beamshare-{name}@best")
+        expected = model.predict(estimates)
+        with mock.patch.dict(os.environ):
+            init(model)  # As `mlflow models serve` does.
+            schema = model.metadata.get_input_schema()
+            answer = invocations(request, "application/json", model, schema)
+        served = np.array(json.loads(answer.response)["predictions"]).astype(expected.dtype)
+        assert expected.dtype.kind in "fc"
+        np.testing.assert_array_equal(served, expected)

@@ -1,8 +1,10 @@
 """The loader that `mlflow.pyfunc` calls for an estimator. The registry records this name."""
 
-from typing import TYPE_CHECKING
+import os
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from beamshare.arrays import Channels
 from beamshare.estimation import Estimator
@@ -11,6 +13,9 @@ from beamshare.learning.loading import load_model
 if TYPE_CHECKING:
     from mlflow.models import ModelSignature
 
+_SERVED = "_MLFLOW_IS_IN_SERVING_ENVIRONMENT"
+"""MLflow sets this variable where it will write the answer as JSON."""
+
 
 class RestoringModel:
     """Maps [samples, N, K] estimated channels to restored ones."""
@@ -18,8 +23,10 @@ class RestoringModel:
     def __init__(self, path: str) -> None:
         self.model: Estimator = load_model(path)
 
-    def predict(self, channels: Channels) -> Channels:
-        return self.model(channels)
+    def predict(self, channels: Channels) -> NDArray[Any]:
+        """JSON has no complex numbers, so a service answers in text, as it is asked."""
+        restored = self.model(channels)
+        return restored.astype(str) if os.environ.get(_SERVED) == "true" else restored
 
 
 def signature(estimator: Estimator) -> "ModelSignature":
