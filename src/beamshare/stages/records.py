@@ -8,7 +8,7 @@ import hashlib
 import json
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,7 @@ from beamshare.errors import InputError, one_line
 from beamshare.files.atomic import atomic_folder, write_text
 from beamshare.files.datasets import file_hash
 from beamshare.files.folders import find_files
+from beamshare.files.terminals.source import terminal_files
 from beamshare.training.hydra_app import compose
 from beamshare.training.sources import source_files, targets
 from beamshare.workspace.folder import Workspace
@@ -45,7 +46,7 @@ def write_records(workspace: Workspace, users: int) -> None:
     )
     records["pairs"] = _file_hashes(root, settings.estimate.pairs)
     records["schedule"] = {
-        "terminals": _file_hashes(root, settings.schedule.terminals),
+        "terminals": _file_hashes(root, settings.schedule.terminals, terminal_files),
         "pattern": settings.schedule.terminals.path and _pattern_hash(workspace),
         "modcods": named_modcods(root, "schedule.modcods", settings.schedule.modcods),
     }
@@ -67,14 +68,20 @@ def write_records(workspace: Workspace, users: int) -> None:
     unseen.keep_watch()
 
 
-def _file_hashes(root: Path, section: Section) -> dict[str, str]:
-    """Hash the files that a section names. They may be large, so their hashes are remembered."""
+def _file_hashes(
+    root: Path, section: Section, find: Callable[[Path], list[Path]] = find_files
+) -> dict[str, str]:
+    """Hash the files that a section names, as its reader would `find` them.
+
+    They may be large, so their hashes are remembered.
+    """
     memo, hashes = root / "outputs" / "input_hashes.json", {}
     known: dict[str, Any] = {}
     with suppress(OSError, ValueError):
         known = json.loads(memo.read_text(encoding="utf-8"))
     paths = [root / value for _, value in section if isinstance(value, str)]
-    for file in find_files(*(path for path in paths if path.is_relative_to(root / "inputs"))):
+    named = [path for path in paths if path.is_relative_to(root / "inputs")]
+    for file in (file for path in named for file in find(path)):
         name, stat = file.relative_to(root).as_posix(), file.stat()
         state = [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns]
         if known.get(name, [None])[0] != state:

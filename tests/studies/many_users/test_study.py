@@ -3,6 +3,7 @@ import json
 import shutil
 
 import numpy as np
+import openpyxl
 import pytest
 from scipy import stats
 
@@ -180,6 +181,25 @@ def test_check_records_the_list_so_that_dvc_sees_an_edit(tmp_path):
         check(workspace)
         records.append(json.loads((workspace.data / "inputs" / "schedule.json").read_text()))
     assert records[0] == records[1] != records[2]
+
+
+def test_a_folder_of_workbooks_is_checked_watched_and_planned(tmp_path):
+    changes = {"schedule.terminals.path": "inputs/hours", "schedule.load_factors": [1.0]}
+    workspace = folder(tmp_path, changes, generated=False)
+    (tmp_path / "inputs/hours").mkdir()
+    records = []
+    for hour, demand in ((8, 5), (9, 6), (9, 7)):
+        book = openpyxl.Workbook()
+        for row in (["lat", "lon", "demand"], [48, 10, demand], [49, 11, 4]):
+            book.active.append(row)
+        book.save(tmp_path / f"inputs/hours/{hour}.xlsx")
+        check(workspace)
+        records.append((workspace.data / "inputs" / "schedule.json").read_text())
+    assert len(set(records)) == 3
+    run_study(workspace, Engine(1))
+    rows = csv.DictReader(stored(workspace)["plan.csv"].decode("utf-8-sig").splitlines())
+    found = [(row["period"], float(row["demand_mbps"])) for row in rows]
+    assert found == [("8", 5), ("8", 4), ("9", 7), ("9", 4)]
 
 
 @pytest.mark.parametrize(
