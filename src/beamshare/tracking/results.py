@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from beamshare.tracking import store
 from beamshare.tracking.runs import Tracker
 
 
@@ -27,7 +28,11 @@ class Result(NamedTuple):
 def log_results(
     tracker: Tracker, stage: str, results: Iterable[Result], tags: Mapping[str, str]
 ) -> int:
-    """Make these the stage's only current runs. Log those that the store lacks, and count them."""
+    """Make these the stage's only current runs. Log those that the store lacks, and count them.
+
+    A queued or temporary experiment runs in a copy, so the folder's own results stay current.
+    """
+    in_copy = store.folder(tracker.root).parent != tracker.root
     stored = [
         run for run in tracker.find_runs("evaluation", stage=stage) if run.info.status == "FINISHED"
     ]
@@ -38,7 +43,7 @@ def log_results(
         if same := next((run for run in stored if _holds(run, result, metrics)), None):
             current.add(same.info.run_id)
             continue
-        labels = {**result.tags, **tags, "stage": stage, "current": "true"}
+        labels = {**result.tags, **tags, "stage": stage, "current": str(not in_copy).lower()}
         with tracker.run("evaluation", result.name, result.params, labels) as run:
             if result.model:
                 run.link_model(result.model)
@@ -46,7 +51,7 @@ def log_results(
             run.log_dict(result.values, "metrics.json")
         added += 1
     with tracker.reachable():
-        for run_id in marked ^ current:
+        for run_id in () if in_copy else marked ^ current:
             tracker.client.set_tag(run_id, "current", str(run_id in current).lower())
     return added
 

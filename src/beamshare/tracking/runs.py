@@ -187,6 +187,8 @@ def _provenance(root: Path) -> dict[str, str]:
     tags = {"beamshare_version": __version__, "mlflow.source.name": "beamshare"}
     with suppress(OSError, KeyError):
         tags["mlflow.user"] = getpass.getuser()
+    if experiment := os.environ.get("DVC_EXP_NAME"):
+        tags["dvc_experiment"] = experiment
 
     def git(*arguments: str) -> str:
         command = ["git", "--no-optional-locks", *arguments]
