@@ -16,10 +16,8 @@ run: install
 table: install
 	@$(BIN)python pipeline/report.py --table
 
-# The headline figures of each experiment, with the settings that differ and no file's hash.
 experiments: install
-	@$(BIN)dvc exp show --only-changed --keep '\w+_(pct|%|mbps)$$' \
-		--drop '.*/|(conf|inputs|params.yaml|beamshare.version)$$'
+	@$(BIN)python pipeline/experiments.py
 
 ui: install
 	@$(BIN)python pipeline/ui.py --port $(PORT)

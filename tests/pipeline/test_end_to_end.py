@@ -193,3 +193,29 @@ def test_a_colleague_pulls_a_study_with_a_renamed_case_and_an_own_model(folder, 
     edited = stages_run(clone, "echo 'WIDTH = 9' > sizes.py && dvc repro train_tuned train_own")
     assert edited == {"check", "train_own@wide-new"}
     assert "evaluate" in json.loads(run(clone, "dvc status --json"))
+
+
+@pytest.mark.slow
+def test_queued_parts_of_the_pipeline_show_their_own_figures_or_none(folder, tmp_path):
+    study = shutil.copytree(folder, tmp_path / "study", symlinks=True)
+    queue = "dvc exp run --queue -S graph.seed={0} -n seed-{0} {1}\n".format
+    commands = queue(1, "evaluate") + queue(2, "train_graph") + "dvc exp run --run-all"
+    run(study, f"git add -A && git commit -qm 'Record the run'\n{commands}")
+    heading, *lines = (line.split() for line in run(study, "make experiments").splitlines()[1:])
+    shown = {
+        name: dict(zip(reversed(heading), reversed(line), strict=False))
+        for name in ("workspace", "[seed-1]", "[seed-2]")
+        for line in lines
+        if name in line
+    }
+    (ours,), (queued,) = (
+        mlflow_runs(study, stage="evaluate", method="graph", current=tag)
+        for tag in ("true", "false")
+    )
+    assert queued.data.tags["dvc_experiment"] == "seed-1"
+    for name, scored in (("workspace", ours), ("[seed-1]", queued)):
+        measured = scored.data.metrics["sum_rate_mbps"]
+        assert float(shown[name]["graph_mbps"]) == pytest.approx(measured, abs=0.06)
+    assert len({row["graph_mbps"] for row in shown.values()}) == 3
+    assert shown["[seed-2]"]["graph_mbps"] == "-"
+    assert len({row["kept_pct"] for row in shown.values()}) == 1  # No graph network bears on it.
