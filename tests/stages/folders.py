@@ -31,12 +31,12 @@ class StandIn:
     """In place of a network: power, or weight, in proportion to the channel's strength."""
 
     def __init__(self, path, guard):
-        self.graph, self.guard = path.parent.name == "graph", guard
+        self.kind, self.guard = "graph" if "graph" in path.parent.name else "mlp", guard
 
     def solve(self, problem):
         shares = np.abs(problem.channels).sum(axis=1)
         shares /= shares.sum(axis=1, keepdims=True)
-        if self.graph:
+        if self.kind == "graph":
             return simplex_solution(problem, admit_greedily(problem), shares)
         power_w = shares * problem.link.max_power_w
         if self.guard:

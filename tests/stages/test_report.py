@@ -109,6 +109,24 @@ def test_a_users_network_is_scored_drawn_and_judged_under_its_name(finished):
     assert "own_pct" in json.loads((finished.reports / "headline.json").read_text())
 
 
+def test_a_users_graph_network_is_wherever_the_built_in_one_is(tmp_path):
+    workspace = make_folder(tmp_path, own_models=["wide", "my_graph"], scaling={"beams": [7, 19]})
+    with untracked():
+        evaluate(workspace, Engine(100))
+        scaling(workspace)
+    results = read_results(workspace.reports)
+    for name in ("curves", "weather_curves", "scaling", "snapshot", "pareto_methods"):
+        own, built_in = (select(results.table(name), method=m) for m in ("my_graph", "graph"))
+        assert len(own) == len(built_in) > 0
+        for key in {"sum_rate_mbps", "rate_mbps", "outside_training"} & own[0].keys():
+            assert [row[key] for row in own] == [row[key] for row in built_in]  # One stand-in.
+    assert results.setup.left_out.keys() == {"curves", "weather_curves"}
+    assert results.setup.left_out["curves"].endswith("one demand: wide.")
+    style = section(results).context["style"]
+    assert "without the guard" in style("wide").description
+    assert "greedy admission" in style("my_graph").description
+
+
 def test_the_terminal_answers_for_each_study_with_or_without_the_tables(finished, capsys):
     for flag in ("--summary", "--table"):
         main(finished.root, [flag])

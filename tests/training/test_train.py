@@ -5,6 +5,7 @@ import signal
 import sqlite3
 from contextlib import closing
 
+import onnx
 import pytest
 import torch
 
@@ -204,3 +205,12 @@ def test_runs_of_dead_processes_are_closed_as_killed_and_live_ones_are_not(root)
         tracker = Tracker(root)
         assert tracker.find_runs("training", who="live")[0].info.status == "RUNNING"
     assert tracker.find_runs("training", who="dead")[0].info.status == "KILLED"
+
+
+def test_an_own_network_carries_its_name_even_where_it_reuses_a_training(root):
+    config = (root / "conf/model/graph.yaml").read_text().replace("name: graph", "name: mine")
+    (root / "conf/model/mine.yaml").write_text(config)
+    for name, expected in (("graph", None), ("mine", "mine")):
+        train(job_for(root, f"model={name}"), root / "models" / name)
+        metadata = onnx.load(root / "models" / name / "model.onnx").metadata_props
+        assert {item.key: item.value for item in metadata}.get("beamshare.name") == expected

@@ -13,6 +13,7 @@ from beamshare.tracking.runs import Run, Tracker
 from beamshare.training.job import Job, digest
 from beamshare.training.publish import Summary, publish
 from beamshare.workspace.progress import progress, tell
+from beamshare.workspace.settings import MODELS
 
 
 class Trial(NamedTuple):
@@ -72,6 +73,8 @@ def train(
                 _fit(job, run, checkpoint, trained, export, show=not trial)
             left_out = shutil.ignore_patterns(*() if export else ["model.onnx"])
             shutil.copytree(trained, draft, ignore=left_out, dirs_exist_ok=True)
+            if export and job.name not in MODELS:
+                _write_name(draft / "model.onnx", job.name)
             publish(tracker, run, job, draft)
         shutil.rmtree(checkpoint.parent, ignore_errors=True)
         return Summary.read(trained).scores["val_objective"]
@@ -80,6 +83,15 @@ def train(
 def is_further_device() -> bool:
     """Whether Lightning started this process for a second or later device. It writes nothing."""
     return int(os.environ.get("LOCAL_RANK", 0)) > 0
+
+
+def _write_name(file: Path, name: str) -> None:
+    """Let a user's own network keep its name wherever its file goes."""
+    import onnx
+
+    model = onnx.load(file)
+    model.metadata_props.add(key="beamshare.name", value=name)
+    onnx.save(model, file)
 
 
 def _fit(job: Job, run: Run, checkpoint: Path, folder: Path, export: bool, show: bool) -> None:

@@ -33,7 +33,7 @@ class Setup:
         clear_sky: whether the test set has no rain or cloud.
         label_method: the solver whose powers the MLPs learned.
         left_out: for each table that is missing or incomplete, the reason.
-        own_models: the user's networks among the methods.
+        own_models, own_graphs: the user's networks, and those of them of the graph family.
         max_feed_power_w, modcods, margin_db: the link's, with a table of modes by name.
         channel_file, pattern: the user's channels, or the user's beam pattern, if any.
         warnings: from reading the user's files.
@@ -57,6 +57,7 @@ class Setup:
     data_hash: str
     left_out: dict[str, str] = field(default_factory=dict)
     own_models: list[str] = field(default_factory=list)
+    own_graphs: list[str] = field(default_factory=list)
     max_feed_power_w: float | Sequence[float] | None = None
     modcods: str | None = None
     margin_db: float | Sequence[float] = 0.0

@@ -23,7 +23,7 @@ def section(results: Results) -> Section:
 
         return catalogue.exhibits(results)
 
-    give_styles(results.setup.own_models)
+    give_styles(results.setup.own_models, results.setup.own_graphs)
     advice = recommend(results)
     context = {
         "results": results,

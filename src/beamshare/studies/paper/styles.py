@@ -78,7 +78,12 @@ def style(method: str) -> Style:
     return STYLES.get(method) or _own.get(method) or Style(method, "", "#444444", "H")
 
 
-def give_styles(own_models: Sequence[str]) -> None:
+def give_styles(own_models: Sequence[str], own_graphs: Sequence[str] = ()) -> None:
     """Give each of the user's networks a colour and a filled marker that no other method has."""
     for name, colour, marker in zip(own_models, cycle(_OWN_COLOURS), cycle(_OWN_MARKERS)):
-        _own[name] = Style(name, "Your own network, without the guard.", colour, marker, DASH)
+        how = (
+            "which splits what greedy admission leaves"
+            if name in own_graphs
+            else "without the guard"
+        )
+        _own[name] = Style(name, f"Your own network, {how}.", colour, marker, DASH)

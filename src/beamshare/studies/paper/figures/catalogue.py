@@ -40,7 +40,8 @@ def exhibits(results: Results) -> list[Exhibit]:
     """The page's figures, and the image for a README."""
     figures = [*_of_the_paper(results), *_of_the_weather(results), *_beyond_the_paper(results)]
     curves = results.table("curves")
-    return [Exhibit(None, [headline_chart(curves)] if curves else []), *figures]
+    headline = [headline_chart(curves, results.setup.own_graphs)] if curves else []
+    return [Exhibit(None, headline), *figures]
 
 
 def _of_the_paper(results: Results) -> Iterator[Exhibit]:

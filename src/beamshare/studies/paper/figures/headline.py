@@ -1,5 +1,7 @@
 """The study in one compact chart."""
 
+from collections.abc import Sequence
+
 from matplotlib.figure import Figure
 
 from beamshare.evaluation.tables import Table, distinct, keep, select
@@ -13,9 +15,9 @@ _METHODS = ("equal", "sumopt", "satisset", "jointopt", "optimal", "graph")
 _METRICS = ("satisfaction_pct", "sum_rate_mbps")
 
 
-def headline_chart(curves: Table) -> Chart:
+def headline_chart(curves: Table, own: Sequence[str] = ()) -> Chart:
     """Satisfaction and sum rate against demand: the paper's benchmarks and the new methods."""
-    shown = [row for row in curves if row["method"] in _METHODS]
+    shown = [row for row in curves if row["method"] in (*_METHODS, *own)]
     rows = keep(shown, "precoder", "method", "demand_mbps", *_METRICS)
     precoders = distinct(rows, "precoder")
 
@@ -32,6 +34,6 @@ def headline_chart(curves: Table) -> Chart:
             axes.set_ylabel(AXIS_LABELS[metric])
         figure.align_ylabels()
         legend = keys(map(style, distinct(rows, "method")))
-        figure.legend(handles=legend, loc="outside lower center", ncols=len(legend))
+        figure.legend(handles=legend, loc="outside lower center", ncols=4 if own else len(legend))
 
     return Chart("headline", "Satisfaction and sum rate against demand", rows, draw, ("png",))

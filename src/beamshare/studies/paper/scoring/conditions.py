@@ -12,7 +12,7 @@ from beamshare.link.budget import Link
 from beamshare.link.diagnosis import blocked_users
 from beamshare.studies.paper.results import Setup, case_facts
 from beamshare.studies.paper.scoring.held_out import HeldOutSet
-from beamshare.studies.paper.scoring.methods import every_method, model_file
+from beamshare.studies.paper.scoring.methods import every_method, model_file, own_graphs
 
 
 def describe(test: HeldOutSet) -> Setup:
@@ -41,6 +41,7 @@ def describe(test: HeldOutSet) -> Setup:
         machine=describe_machine(),
         data_hash=file_hash(path),
         own_models=list(settings.own_models),
+        own_graphs=own_graphs(test.workspace),
         max_feed_power_w=link.max_feed_power_w,
         modcods=settings.link.modcods,
         margin_db=link.margin_db,

@@ -9,7 +9,12 @@ from beamshare.studies.paper import details as studies
 from beamshare.studies.paper.metrics import Methods
 from beamshare.studies.paper.results import case_facts
 from beamshare.studies.paper.scoring.held_out import HeldOutSet
-from beamshare.studies.paper.scoring.methods import CASE_FREE_METHODS, first_cases, load_methods
+from beamshare.studies.paper.scoring.methods import (
+    case_free_methods,
+    first_cases,
+    load_methods,
+    own_graphs,
+)
 from beamshare.studies.paper.weather import weather_workspace
 from beamshare.workspace.engine import Engine
 from beamshare.workspace.progress import progress
@@ -28,7 +33,7 @@ class FigureData:
         self._test, self._engine = test, engine
         self._study, self._options = test.workspace.settings.study, test.workspace.settings.solver
         self._detail = slice(0, self._study.detail_samples)
-        self._methods = load_methods(test.workspace, CASE_FREE_METHODS)
+        self._methods = load_methods(test.workspace, case_free_methods(test.workspace))
 
     def collect(self) -> None:
         """Run every study."""
@@ -47,6 +52,10 @@ class FigureData:
     def _curves(
         self, table: str, test: HeldOutSet, precoders: Sequence[str], methods: Methods
     ) -> None:
+        if mlps := [name for name in test.workspace.settings.own_models if name not in methods]:
+            self.left_out[table] = (
+                f"Left out, since an MLP holds for one demand: {', '.join(mlps)}."
+            )
         demands_mbps = sorted(self._study.demands_mbps)
         total = test.shape[0] * len(precoders) * len(demands_mbps)
         with progress(table.replace("_", " "), total) as advance:
@@ -109,7 +118,9 @@ class FigureData:
         self._distributions("weather_distributions", test, DISTRIBUTION_METHODS)
 
     def _benchmarks(self) -> Methods:
-        return {name: self._methods[name] for name in BENCHMARKS}
+        return {
+            name: self._methods[name] for name in (*BENCHMARKS, *own_graphs(self._test.workspace))
+        }
 
     def _add(self, table: str, precoder: str, demand_mbps: float | None, rows: Table) -> None:
         about = {"precoder": precoder, "demand_mbps": demand_mbps}

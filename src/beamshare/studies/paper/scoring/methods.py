@@ -8,27 +8,36 @@ from beamshare.solvers.solution import Allocator
 from beamshare.solvers.table import SOLVERS
 from beamshare.workspace.folder import Workspace
 
-CASE_FREE_METHODS = (*SOLVERS, "graph")
-"""The methods that hold for any precoder, demand and size."""
-
 
 def every_method(workspace: Workspace) -> tuple[str, ...]:
     """The methods of a case, with the user's own networks last."""
     return (*SOLVERS, "mlp", "tuned", "mlp_guarded", "graph", *workspace.settings.own_models)
 
 
+def own_graphs(workspace: Workspace) -> list[str]:
+    """The user's networks of the graph family."""
+    models = load_methods(workspace, workspace.settings.own_models)
+    return [name for name, model in models.items() if getattr(model, "kind", "") == "graph"]
+
+
+def case_free_methods(workspace: Workspace) -> tuple[str, ...]:
+    """The methods that hold for any precoder, demand and size."""
+    return (*SOLVERS, "graph", *own_graphs(workspace))
+
+
 def model_file(workspace: Workspace, method: str, case: str | None) -> Path | None:
-    """The ONNX file behind a method; None for a solver."""
+    """The ONNX file behind a method, by default in the first case; None for a solver."""
     if method in SOLVERS:
         return None
     model = "mlp" if method == "mlp_guarded" else method
+    case = case or next(iter(workspace.settings.cases))
     return workspace.model(model, None if model == "graph" else case) / "model.onnx"
 
 
 def load_methods(
     workspace: Workspace, names: Iterable[str], case: str | None = None
 ) -> dict[str, str | Allocator]:
-    """Solvers by name and networks loaded; all but `graph` are those of `case`."""
+    """Solvers by name and networks loaded; those that are trained for each case are `case`'s."""
     files = {name: model_file(workspace, name, case) for name in names}
     return {
         name: name if file is None else load_model(file, guard=name == "mlp_guarded")

@@ -13,7 +13,7 @@ from beamshare.link.problem import Problem, make_problem
 from beamshare.studies.paper.files import write_scaling
 from beamshare.studies.paper.scaling import measure_size
 from beamshare.studies.paper.scoring.methods import (
-    CASE_FREE_METHODS,
+    case_free_methods,
     every_method,
     first_cases,
     load_methods,
@@ -77,12 +77,10 @@ def _measure(workspace: Workspace, problem: Problem) -> Table:
     precoder = problem.link.precoder
     case = first_cases(workspace).get(precoder)
     fits = case is not None and workspace.shape[1:] == (beams, users)
-    methods = load_methods(workspace, every_method(workspace) if fits else CASE_FREE_METHODS, case)
+    case_free = case_free_methods(workspace)
+    methods = load_methods(workspace, every_method(workspace) if fits else case_free, case)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConditionsWarning)  # `outside_training` says so.
         rows = measure_size(problem, methods, settings.solver, settings.timing.calls)
     about = {"precoder": precoder, "beams": beams, "demand_mbps": settings.scaling.demand_mbps}
-    return [
-        about | row | {"outside_training": int(row["method"] not in CASE_FREE_METHODS)}
-        for row in rows
-    ]
+    return [about | row | {"outside_training": int(row["method"] not in case_free)} for row in rows]
