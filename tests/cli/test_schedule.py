@@ -111,6 +111,7 @@ def test_terminals_out_of_reach_are_listed_and_the_rest_are_planned(plan):
         ({"Beam": np.arange(40) % 2, "Lon": 4 * LON}, "", "--beamwidth-deg"),
         ({}, "--beamwidth-deg 2", "at most 39.3 dBi"),
         ({}, "--bandwidth-mhz 50", "--noise-power-dbw -128.3"),
+        ({}, "--beamwidth-deg 0.8", "--peak-gain-dbi 38.4"),
         ({}, "--slots 2", "too few slots"),
     ],
 )
@@ -234,3 +235,11 @@ def test_rows_with_no_position_are_listed_and_change_no_other(plan):
     assert page.count("<circle") == 40
     plan(f"list.csv {LINK} --out plan.json")
     assert json.loads(Path("plan.json").read_text())["lat_deg"][1:4] == [LAT[1], None, None]
+
+
+def test_the_lattices_latitude_is_kept_when_the_default_longitude_is_out_of_sight(plan):
+    write_list(Lon=LON - 105)
+    flags = "list.csv --slots 100 --satellite-lon-deg -95 --centre-lat-deg 30"
+    assert "--centre-lon-deg -95" in plan(f"{flags} --out half.json").err
+    assert plan(f"{flags} --centre-lon-deg -95 --out whole.json").err == ""
+    assert Path("half.json").read_text() == Path("whole.json").read_text()

@@ -14,6 +14,7 @@ from beamshare.cli.flags import add_allocate, add_calibrate, add_fit
 from beamshare.cli.schedule_flags import add_schedule
 from beamshare.errors import InputError
 from beamshare.files.cells import printable
+from beamshare.setting import as_flag, spelling
 from beamshare.workspace.script import collect_seldom
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
@@ -36,7 +37,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name must not crash a terminal.
     try:
-        _run(_parser().parse_args(argv))
+        with spelling(as_flag):
+            _run(_parser().parse_args(argv))
         sys.stdout.flush()
     except InputError as error:
         return _fail(str(error))

@@ -1,39 +1,36 @@
 """`beamshare schedule`: read terminals or channels, plan each period, then write and show it."""
 
-import math
 from argparse import Namespace
 from collections.abc import Iterable
 from contextlib import ExitStack
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from beamshare.channel.scenario import Pattern, Scenario, Terminal
-from beamshare.channel.terminals import scenario_with
+from beamshare.channel.scenario import Pattern
+from beamshare.channel.terminals import LATTICE
 from beamshare.cli.console import print_warnings, progress_bar, show_lines, show_table
 from beamshare.cli.flags import text_options
-from beamshare.cli.link import link_from, link_settings
 from beamshare.cli.request import demands_for, open_restored
-from beamshare.cli.schedule_flags import SCENARIO_FLAGS
 from beamshare.errors import InputError
 from beamshare.files.atomic import write_outputs
 from beamshare.files.cells import printable
 from beamshare.files.patterns.reader import read_pattern
 from beamshare.files.results import check_output
 from beamshare.files.terminals import lists_terminals, read_terminals
-from beamshare.link.budget import Link, default_power_w
-from beamshare.planning.assumptions import LATTICE
+from beamshare.link.budget import ScheduleLink
 from beamshare.planning.day import Day, plan_day
+from beamshare.planning.link import SCENARIO_FLAGS, link_from, scenario_from
 from beamshare.planning.outputs import write_plan, write_slots
 from beamshare.planning.page import write_page
 from beamshare.planning.summary import Summary
 from beamshare.planning.traffic import Traffic, channel_traffic, terminal_traffic
 from beamshare.scheduling.table import SCHEDULERS
 
-_FOR_TERMINALS = ("columns", "pattern", "cluster", "cloud", *SCENARIO_FLAGS)
+_FOR_TERMINALS = ("columns", "pattern", "cluster", *SCENARIO_FLAGS)
 _FOR_CHANNELS = (
     *("samples", "axes", "imag", "beams", "users", "values", "conjugate", "demand_column"),
     *("demand_axes", "estimator", "actual", "lag", "actual_variable", "actual_imag"),
@@ -108,19 +105,12 @@ def _terminals(flags: Namespace) -> _Input:
         _refuse(
             flags, ["diameter_m"], "clashes with a column of dishes; `--columns dish=` drops it"
         )
-    files, scenario, grid = list(terminals.files), _scenario(flags), None
+    files, (scenario, given), grid = list(terminals.files), scenario_from(flags), None
     if flags.pattern:
         scenario = replace(scenario, pattern=Pattern(str(flags.pattern), flags.cluster))
         grid = read_pattern(flags.pattern, flags.cluster)
         files += flags.pattern.iterdir() if flags.pattern.is_dir() else [flags.pattern]
-    traffic = terminal_traffic(terminals, scenario, grid)
-    if flags.noise_power_w is None and flags.bandwidth_mhz not in (None, Link.bandwidth_mhz):
-        same_dbw = Terminal.noise_dbw + 10 * math.log10(flags.bandwidth_mhz / Link.bandwidth_mhz)
-        doubt = (
-            f"the default noise, {Terminal.noise_dbw:g} dBW, is meant for {Link.bandwidth_mhz:g} "
-            f"MHz; the same noise a hertz is --noise-power-dbw {same_dbw:.1f}"
-        )
-        traffic = replace(traffic, warnings=(*traffic.warnings, doubt))
+    traffic = terminal_traffic(terminals, scenario, grid, given)
     name = flags.channels[0] if len(flags.channels) == 1 else "several files"
     return _Input(traffic, {"Terminals": f"{name}: {terminals.description}"}, files)
 
@@ -130,17 +120,6 @@ def _is_list(flags: Namespace) -> bool:
         return lists_terminals(flags.channels)
     except InputError:  # The files cannot be read at all, whatever they hold.
         return True
-
-
-def _scenario(flags: Namespace) -> Scenario:
-    values = {name: value for name in SCENARIO_FLAGS if (value := vars(flags)[name]) is not None}
-    if flags.noise_power_w is not None:
-        values["noise_dbw"] = 10 * math.log10(flags.noise_power_w)
-    try:
-        return scenario_with(cloud=flags.cloud, **values)
-    except InputError as error:
-        name, _, cause = str(error).partition(" ")
-        raise InputError(f"{_flag(name.replace('noise', 'noise_power'))} {cause}") from None
 
 
 def _channels(stack: ExitStack, flags: Namespace) -> _Input:
@@ -184,32 +163,25 @@ def _check_outputs(flags: Namespace, inputs: list[Path]) -> None:
 
 def _plan(flags: Namespace, given: _Input) -> Day:
     traffic, beams = given.traffic, len(given.traffic.beam_names)
-    defaults = {"precoder": "joint", "max_power_w": default_power_w(beams)}
-    link, table = link_from(flags, beams, defaults)
-    if table:
-        given.read_as["MODCODs"] = f"{flags.modcods}: {table.description}"
-        traffic = replace(traffic, warnings=(*traffic.warnings, *table.warnings))
-    if traffic.layout:  # Its channels are divided by the noise.
-        link = replace(link, noise_power_w=1.0)
-    keywords = {name: value for name, value in asdict(link).items() if name != "precoder"}
+    asked = link_from(flags, beams, owner=ScheduleLink, terminals=bool(traffic.layout))
+    given.read_as.update(asked.read_as)
     compared = bool(flags.report) if flags.baselines is None else flags.baselines
     with progress_bar("Planning") as advance:
         day = plan_day(
-            traffic,
+            replace(traffic, warnings=(*traffic.warnings, *asked.warnings)),
             (flags.method, *_WHOLE_DAY * compared),
             tuple(SCHEDULERS) * compared,
             slots=flags.slots,
             seed=flags.seed,
             keep_schedules=bool(flags.slots_out),
             advance=advance,
-            **keywords,
+            **asked.link.keywords(),
         )
     doubts = [
         doubt.replace("(noise_power_w)", "(--noise-power-w or --noise-power-dbw)")
         for doubt in day.warnings
     ]
-    settings = day.settings | link_settings(flags, link)
-    return replace(day, settings=settings, warnings=tuple(doubts))
+    return replace(day, settings=day.settings | asked.settings, warnings=tuple(doubts))
 
 
 def _show(summary: Summary) -> None:

@@ -8,21 +8,17 @@ from typing import Any
 import numpy as np
 
 from beamshare.arrays import Array, Indices
-from beamshare.channel.aperture import aperture_size
 from beamshare.channel.geometry import MIN_ELEVATION_DEG, Satellite
 from beamshare.channel.grid import GainGrid
 from beamshare.channel.scenario import Scenario
-from beamshare.channel.terminals import Layout
+from beamshare.channel.terminals import LATTICE, Layout
 from beamshare.files.terminals import Terminals
 from beamshare.planning.wording import degrees, label, numbered, place, span
+from beamshare.setting import named
 
-LATTICE = ("spacing_beamwidths", "centre_lat_deg", "centre_lon_deg")
+BEAMWIDTH = "scenario.aperture.beamwidth_deg"
+_LONGITUDE = "scenario.satellite_lon_deg"
 _SWAPPED = "; or latitude and longitude may be swapped"
-
-
-def setting(name: str) -> str:
-    """Name a value of the scenario, for a message that the command and the pipeline share."""
-    return f"--{name.rpartition('.')[2].replace('_', '-')} or scenario.{name}"
 
 
 def sight_advice(scenario: Scenario, lat_deg: Array, lon_deg: Array) -> tuple[int, str]:
@@ -36,7 +32,7 @@ def sight_advice(scenario: Scenario, lat_deg: Array, lon_deg: Array) -> tuple[in
     middle = round(np.angle(np.exp(1j * np.radians(lon_deg)).sum(), deg=True))
     text = (
         f"{now:,} of {len(lat_deg):,} terminals cannot see the satellite at "
-        f"{degrees(scenario.satellite_lon_deg, 'EW')}; {setting('satellite_lon_deg')} moves it"
+        f"{degrees(scenario.satellite_lon_deg, 'EW')}; {named(_LONGITUDE)} moves it"
     )
     if (better := hidden(middle)) < now:
         text += f", and at {middle} it is seen by {len(lat_deg) - better:,}"
@@ -145,12 +141,6 @@ def doubts(layout: Layout, terminals: Terminals) -> Iterator[str]:
         if terminals.beam:
             yield "the column of beams is not used: with a pattern, a terminal takes its strongest"
         return
-    if aperture.peak_gain_dbi > (most := 20 * math.log10(aperture_size(aperture.beamwidth_deg))):
-        yield (
-            f"a beam {aperture.beamwidth_deg:g}° wide has at most {most:.1f} dBi, not "
-            f"{aperture.peak_gain_dbi:g}, so the plan is too good; set "
-            f"{setting('aperture.peak_gain_dbi')}"
-        )
     if terminals.beam:
         direction = layout.satellite.sight(layout.lat_deg[served], layout.lon_deg[served]).direction
         cosine = (direction * layout.axes[:, layout.beam[served]]).sum(axis=0)
@@ -158,5 +148,5 @@ def doubts(layout: Layout, terminals: Terminals) -> Iterator[str]:
         if far > 0.05 * len(served):
             yield (
                 f"{far:,} of {len(layout.beam):,} terminals lie over a beamwidth from the centre "
-                f"of their beam; if the beams are wider, set {setting('aperture.beamwidth_deg')}"
+                f"of their beam; if the beams are wider, set {named(BEAMWIDTH)}"
             )

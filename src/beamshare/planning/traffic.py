@@ -10,6 +10,7 @@ import numpy as np
 
 from beamshare.arrays import Array, Channels, Indices, Mask
 from beamshare.channel.grid import GainGrid
+from beamshare.channel.mismatch import Given
 from beamshare.channel.scenario import Scenario
 from beamshare.channel.terminals import Layout
 from beamshare.errors import InputError
@@ -18,8 +19,9 @@ from beamshare.files.demands import Demands
 from beamshare.files.limits import MAX_TERMINALS
 from beamshare.files.terminals import Terminals
 from beamshare.link.arguments import MAX_USERS
-from beamshare.planning.assumptions import assumed, doubts, pattern_advice, setting, sight_advice
+from beamshare.planning.assumptions import BEAMWIDTH, assumed, doubts, pattern_advice, sight_advice
 from beamshare.scheduling.limits import most_users
+from beamshare.setting import named
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,21 +72,24 @@ class Traffic:
 
 
 def terminal_traffic(
-    terminals: Terminals, scenario: Scenario, grid: GainGrid | None = None
+    terminals: Terminals, scenario: Scenario, grid: GainGrid | None = None, given: Given = None
 ) -> Traffic:
-    """Put one set of beams over a list of terminals, for all its periods."""
+    """Put one set of beams over a list of terminals, for all its periods.
+
+    `given` names the scenario's settings that the user gave.
+    """
     placed = ~np.isnan(terminals.lat_deg)
     source, count = str(terminals.files[0]) if terminals.files else "the list", int(placed.sum())
     source += f" and {len(terminals.files) - 1:,} more" * (len(terminals.files) > 1)
     hidden, advice = sight_advice(scenario, terminals.lat_deg[placed], terminals.lon_deg[placed])
     if hidden == count:
         raise InputError(f"{source}: {advice}")
-    layout = _layout(terminals, placed, scenario, grid)
+    layout = _layout(terminals, placed, scenario, grid=grid, given=given)
     outside, cause = pattern_advice(layout, grid) if grid else (0, "")
     if hidden + outside == count:
         raise InputError(f"{source}: {cause}")
     if (beams := len(layout.beam_names)) > MAX_USERS:
-        cure = f"widen them with {setting('aperture.beamwidth_deg')}, or plan a region at a time"
+        cure = f"widen them with {named(BEAMWIDTH)}, or plan a region at a time"
         if grid or terminals.beam:
             cure = "take part of the pattern" if grid else "check the column that is read as beams"
         raise InputError(f"{source}: {beams:,} beams are past the limit of {MAX_USERS}; {cure}")
@@ -106,7 +111,7 @@ def terminal_traffic(
         layout=layout,
         assumed=about,
         settings=settings,
-        warnings=(*terminals.warnings, *found, *doubts(layout, terminals)),
+        warnings=(*terminals.warnings, *found, *layout.warnings, *doubts(layout, terminals)),
     )
 
 
@@ -144,13 +149,11 @@ def channel_traffic(
     )
 
 
-def _layout(
-    terminals: Terminals, placed: Mask, scenario: Scenario, grid: GainGrid | None
-) -> Layout:
+def _layout(terminals: Terminals, placed: Mask, scenario: Scenario, **options: Any) -> Layout:
     """A row with no position is laid out at the pole, out of sight, and then gets its NaN back."""
     lat_deg, lon_deg = np.where(placed, [terminals.lat_deg, terminals.lon_deg], 90)
     dish_m = None if terminals.diameter_m is None else np.where(placed, terminals.diameter_m, 1)
-    layout = Layout(scenario, lat_deg, lon_deg, terminals.beam, diameter_m=dish_m, grid=grid)
+    layout = Layout(scenario, lat_deg, lon_deg, terminals.beam, diameter_m=dish_m, **options)
     layout.lat_deg[~placed] = layout.lon_deg[~placed] = np.nan
     return layout
 
