@@ -10,6 +10,7 @@ from beamshare.learning.graph_inputs import graph_inputs
 from beamshare.learning.onnx_graph import Network
 from beamshare.link.budget import Link
 from beamshare.link.problem import Problem
+from beamshare.setting import named
 from beamshare.solvers.core.simplex import simplex_solution
 from beamshare.solvers.greedy import admit_greedily
 from beamshare.solvers.guard import guard_powers
@@ -42,8 +43,8 @@ class TrainedAllocator:
         if self.conditions and self.conditions.noise_was_forgotten(problem):
             message = (
                 "these channels look like the file that this model was trained on, whose noise is "
-                f"noise_power_w={self.conditions.noise_power_w:g}; pass that, or all of its link "
-                "as **model.trained_with"
+                f"{named('noise_power_w', self.conditions.noise_power_w)}; pass that, or all of "
+                "its link as **model.trained_with"
             )
             warn("model noise", message, 5, ConditionsWarning)
 

@@ -18,6 +18,7 @@ from beamshare.learning.onnx_graph import Network
 from beamshare.link.arguments import check_number
 from beamshare.link.budget import MAX_MARGIN_DB, Link
 from beamshare.link.problem import Problem
+from beamshare.setting import named
 
 BATCH_PAIRS = 8192
 """Pairs in one pass through the network, so that its activations stay in the processor's cache."""
@@ -137,8 +138,9 @@ class MarginNetworkModel:
         if differences := self._differences(problem, weakest):
             warn(
                 "margin conditions",
-                f"this margin model was calibrated for {', '.join(differences)}; its outage rate of "
-                f"{100 * self.conditions.miss_rate:g} % needs a margin_db from `calibrate` there",
+                f"this margin model was calibrated for {', '.join(differences)}; its outage rate "
+                f"of {100 * self.conditions.miss_rate:g} % needs a {named('margin_db')} from "
+                "`calibrate` there",
                 5,
                 ConditionsWarning,
             )
