@@ -14,6 +14,8 @@ from beamshare.errors import InputError
 from beamshare.files.cells import printable
 from beamshare.files.folders import natural_order
 from beamshare.files.limits import MAX_TERMINALS
+from beamshare.files.tables.by_name import ByName, read_by_name
+from beamshare.files.tables.table import find_table
 from beamshare.files.terminals.columns import parse_columns
 from beamshare.files.terminals.coordinates import span_text
 from beamshare.files.terminals.periods import DATE, date_readings
@@ -24,7 +26,7 @@ _OPTIONAL = {"names": "names", "priority": "priorities", "beam": "beams", "diame
 
 
 def read_terminals(
-    paths: Paths,
+    paths: Paths | ByName,
     *,
     columns: str | Sequence[str] | None = None,
     sheet: str | None = None,
@@ -36,6 +38,7 @@ def read_terminals(
     """Read a CSV, .xlsx, GeoJSON, .mat or .npy file, or a folder, a pattern or a list of them.
 
     Args:
+        paths: or the columns by their headings, as a dict or a DataFrame, whose rows count from 1.
         columns: a word for every column, as "beam,lat,lon,demand", or the headings of some, as
             "demand=Peak". Without it, the headings say what each column holds.
         sheet, decimal, encoding: as in `read_demands`.
@@ -45,13 +48,22 @@ def read_terminals(
     if demand_mbps is not None and not 0 <= demand_mbps < math.inf:
         raise InputError(f"--demand must be finite and not negative, not {demand_mbps}")
     given = parse_columns(columns, needs_demand=demand_mbps is None)
+    if not isinstance(paths, ByName):
+        files = terminal_files(paths)
+        tables = (
+            open_table(file, len(given.in_order), sheet, variable, encoding) for file in files
+        )
+    elif sheet is None and variable is None:
+        tables = (find_table(read_by_name(named), 1) for named in [paths])
+    else:
+        raise InputError("the list is no file, so it has no sheets and no variables")
     parts, rows = [], 0
-    for path in terminal_files(paths):
-        table = open_table(path, len(given.in_order), sheet, variable, encoding)
+    for table in tables:
         if (rows := rows + len(table.rows)) > MAX_TERMINALS:
-            raise InputError(f"{path}: the list is past the limit of {MAX_TERMINALS:,} rows")
+            raise table.sheet.error(f"it is past the limit of {MAX_TERMINALS:,} rows")
         parts.append(read_table(table, given, decimal, demand_mbps))
     day = parts[0] if len(parts) == 1 else _joined(parts)
+    day = replace(day, files=()) if isinstance(paths, ByName) else day
     span = span_text(day.lat_deg, day.lon_deg)
     each = "" if demand_mbps is None else f"; each asks for {demand_mbps:g} Mbps"
     return replace(day, description=f"{day.description}{each}; they lie from {span}")
@@ -80,6 +92,10 @@ def _joined(parts: list[Terminals]) -> Terminals:
                 f"{files[absent.index(True)]}: it has no column of {_OPTIONAL[name]}, but "
                 f"{files[absent.index(False)]} has; all files of a day need the same"
             )
+    others = {
+        heading: tuple(chain(*(p.others.get(heading, [""] * len(p.lat_deg)) for p in parts)))
+        for heading in dict.fromkeys(chain(*(part.others for part in parts)))
+    }
     periods: list[str] = []
     period = []
     for part, label in zip(parts, _file_labels(files), strict=True):
@@ -92,6 +108,7 @@ def _joined(parts: list[Terminals]) -> Terminals:
         period=np.concatenate(period),
         periods=tuple(periods),
         files=tuple(files),
+        others=others,
         description=f"{len(files):,} files, {ends}; the first is {first.description}",
         warnings=tuple(chain(doubts, *(part.warnings for part in parts))),
     )

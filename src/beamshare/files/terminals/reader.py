@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +41,7 @@ class Terminals:
         period: an index into `periods`, which are labels in the day's order.
         description: which columns were read as what.
         warnings: lines to show the user, each of which names the file.
+        others: the columns that have no role, as text, under headings that are made unique.
     """
 
     lat_deg: Array
@@ -55,6 +56,7 @@ class Terminals:
     files: tuple[Path, ...] = ()
     description: str = ""
     warnings: tuple[str, ...] = ()
+    others: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
 
 def read_table(
@@ -87,6 +89,8 @@ def read_table(
         doubts += rate_doubts
     names = tuple(map(shown, table.column(columns["name"]))) if "name" in columns else ()
     periods, period = _periods(table, columns, doubts)
+    parts = (other_parts(table.only(placed), columns[r], ROLES[r]) for r in ("lat", "lon"))
+    others = sorted(set(range(len(table.headings))).difference(columns.values(), *parts))
     terminals = Terminals(
         _spread(lat_deg, placed, math.nan),
         _spread(lon_deg, placed, math.nan),
@@ -98,7 +102,8 @@ def read_table(
         period,
         periods,
         (table.sheet.path,),
-        _describe(table, columns, rate_units),
+        _describe(table, columns, others, rate_units),
+        others=_as_text(table, others),
     )
     doubts += table.sheet.encoding_warnings(names)
     return replace(terminals, warnings=(*doubts, *_doubts(table, terminals)))
@@ -190,11 +195,24 @@ def _diameters_m(table: Table, index: int, decimal: str | None) -> Array:
     return metres
 
 
-def _describe(table: Table, columns: dict[str, int], rate_units: list[str]) -> str:
+def _as_text(table: Table, columns: list[int]) -> dict[str, tuple[str, ...]]:
+    texts: dict[str, tuple[str, ...]] = {}
+    for index in columns:
+        cells = tuple(str(shown(cell)) for cell in table.column(index))
+        heading = key = str(table.headings[index]) or f"column {index + 1}"
+        copies = 1
+        while key in texts:
+            key = f"{heading} ({(copies := copies + 1)})"
+        if table.headings[index] or any(cells):
+            texts[key] = cells
+    return texts
+
+
+def _describe(
+    table: Table, columns: dict[str, int], others: list[int], rate_units: list[str]
+) -> str:
     notes = {"demand": f" in {listed(rate_units)}", "priority": " (higher counts more)"}
     read = [f"{table.title(at)} as {ROLES[r]}{notes.get(r, '')}" for r, at in columns.items()]
-    parts = (other_parts(table, columns[role], ROLES[role]) for role in ("lat", "lon"))
-    others = sorted(set(range(len(table.headings))).difference(columns.values(), *parts))
     ignored = [table.title(at) for at in others if table.headings[at]]
     ignored += [quoted(label) for label in table.left_out if label not in table.headings]
     sheet = table.sheet
