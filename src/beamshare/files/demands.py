@@ -8,7 +8,7 @@ import numpy as np
 
 from beamshare.arrays import Array
 from beamshare.files.cells import listed, quoted
-from beamshare.files.tables.demand_layout import Layout, find_layout
+from beamshare.files.tables.demand_layout import DemandCells, find_layout
 from beamshare.files.tables.labels import DEMAND_WORDS, order_warnings, speaks_of_demand
 from beamshare.files.tables.reader import read_sheet
 from beamshare.files.tables.sheet import Sheet
@@ -74,7 +74,7 @@ def read_demands(
 
 
 def read_rates(
-    table: Table, layout: Layout, decimal: str | None
+    table: Table, layout: DemandCells, decimal: str | None
 ) -> tuple[Array, list[str], tuple[str, ...]]:
     """Return the layout's cells in Mbps, the units that they were in, and any doubts of those."""
     _check_no_other_unit(table, layout)
@@ -86,7 +86,7 @@ def read_rates(
     return values, units, doubts
 
 
-def _check_no_other_unit(table: Table, layout: Layout) -> None:
+def _check_no_other_unit(table: Table, layout: DemandCells) -> None:
     """Refuse a volume of data, or any other quantity, in the place of a rate."""
     headings = [table.headings[index] for index in layout.columns]
     if all(map(other_unit_in, headings)) and not volume_in(headings[0]):
@@ -106,7 +106,7 @@ def _check_no_other_unit(table: Table, layout: Layout) -> None:
             )
 
 
-def _read_values(table: Table, layout: Layout, decimal: str | None) -> tuple[Array, list[str]]:
+def _read_values(table: Table, layout: DemandCells, decimal: str | None) -> tuple[Array, list[str]]:
     """Return the cells in Mbps, and their units. The unit stated nearest to a cell applies."""
     sheet, values = table.sheet, np.empty((len(table.rows), len(layout.columns)))
     column_units = [_one_unit(sheet, [table.headings[index]]) for index in layout.columns]
@@ -150,7 +150,7 @@ def _one_unit(sheet: Sheet, texts: list[str]) -> str | None:
     return next(iter(found.values()), None)
 
 
-def _describe(table: Table, layout: Layout, samples: int, units: list[str]) -> str:
+def _describe(table: Table, layout: DemandCells, samples: int, units: list[str]) -> str:
     sheet, line = table.sheet, "column" if layout.users_down else "row"
     shape = f"a {line} for each of {samples:,} samples" if samples > 1 else f"one {line}"
     if samples == 1 and layout.users_down and (heading := table.headings[layout.columns[0]]):
@@ -162,7 +162,7 @@ def _describe(table: Table, layout: Layout, samples: int, units: list[str]) -> s
     return ", ".join(parts)
 
 
-def _column_warnings(table: Table, layout: Layout) -> tuple[str, ...]:
+def _column_warnings(table: Table, layout: DemandCells) -> tuple[str, ...]:
     """Warn if a column won by its unit alone, over one that speaks of demand."""
     taken = table.headings[layout.columns[0]]
     others = [table.headings[at] for at in table.number_columns if at not in layout.columns]

@@ -232,6 +232,6 @@ def test_a_folder_is_a_day(tmp_path, monkeypatch):
     (tmp_path / "hour_11.csv").write_text("lat,lon,demand,beam\n48,11,1,A")
     with pytest.raises(InputError, match=r"hour_2\.csv: it has no column of beams"):
         read_terminals(tmp_path)
-    monkeypatch.setattr(day, "MAX_TERMINALS", 5)
+    monkeypatch.setattr(day, "MAX_ROWS", 5)
     with pytest.raises(InputError, match=r"hour_10\.csv: .* limit of 5 rows"):
         read_terminals(tmp_path)

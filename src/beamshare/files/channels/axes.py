@@ -15,7 +15,7 @@ from beamshare.files.arrays.lazy_array import Variable, join_complex
 from beamshare.files.arrays.views import split
 from beamshare.files.cells import quoted
 from beamshare.files.channels.source import setting
-from beamshare.files.limits import MAX_SAMPLES, MAX_TERMINALS
+from beamshare.files.limits import MAX_ROWS, MAX_SAMPLES
 from beamshare.link.arguments import MAX_BEAMS, MAX_USERS
 
 DROPPED = "1"
@@ -25,7 +25,7 @@ _NAMES = {"s": "samples", "t": "slots", "n": "beams", "k": "users", "c": "parts"
 
 
 @dataclass(frozen=True)
-class Layout:
+class ChannelAxes:
     """An array with a letter for each of its axes. With `many_users`, they may outnumber beams."""
 
     variable: Variable
@@ -66,7 +66,7 @@ class Layout:
             return "has no real axis of 2 for the parts"
         if self.size("k") > self.size("n") and not self.many_users:
             return CROWDED
-        most_users = MAX_TERMINALS if self.many_users else MAX_USERS
+        most_users = MAX_ROWS if self.many_users else MAX_USERS
         if self.size("n") > MAX_BEAMS or self.size("k") > most_users:
             return f"is past the limit of {MAX_BEAMS:,} beams and {most_users:,} users"
         if self.size("st") > MAX_SAMPLES:
@@ -89,7 +89,7 @@ class Layout:
             values = join_complex(*values)
         return values.reshape(-1, self.size("n"), self.size("k"))[start:stop]
 
-    def unstacked(self, beams: int | None, users: int | None) -> "Layout":
+    def unstacked(self, beams: int | None, users: int | None) -> "ChannelAxes":
         """Cut one matrix into samples of that size: flattened, a row each, or else in blocks."""
         shape = self.variable.shape
         if beams and users and len(shape) == 2 and shape[1] == beams * users:
@@ -97,7 +97,7 @@ class Layout:
             return replace(self, variable=split(self.variable, 1, inner), order=f"s{self.order}")
         return self._cut("n", beams)._cut("k", users)
 
-    def _cut(self, letter: str, size: int | None) -> "Layout":
+    def _cut(self, letter: str, size: int | None) -> "ChannelAxes":
         name, length = _NAMES[letter], self.size(letter)
         if size is None or size == length:
             return self
@@ -126,7 +126,7 @@ def check_axes(axes: str) -> str:
     return letters
 
 
-def lay_out(variable: Variable, axes: str | None, many_users: bool) -> Layout:
+def lay_out(variable: Variable, axes: str | None, many_users: bool) -> ChannelAxes:
     """Fit the given order, or else the format's own, to the array."""
     shape = variable.shape
     if len(shape) < 2:
@@ -144,7 +144,7 @@ def lay_out(variable: Variable, axes: str | None, many_users: bool) -> Layout:
     return _fitted(variable, usual[max(longer, 2)], many_users)
 
 
-def _fitted(variable: Variable, letters: str, many_users: bool) -> Layout:
+def _fitted(variable: Variable, letters: str, many_users: bool) -> ChannelAxes:
     shape = variable.shape
     if variable.matlab and "c" not in letters:  # It drops last axes of length 1.
         letters = letters[: len(shape)]
@@ -156,7 +156,7 @@ def _fitted(variable: Variable, letters: str, many_users: bool) -> Layout:
         )
     named = iter(letters)
     order = (DROPPED if axis in ones[:spare] else next(named) for axis in range(len(shape)))
-    return Layout(variable, "".join(order), many_users)
+    return ChannelAxes(variable, "".join(order), many_users)
 
 
 def _name_them(variable: Variable) -> str:

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from beamshare.errors import InputError
 from beamshare.files.arrays.lazy_array import Variable
-from beamshare.files.channels.axes import CROWDED, DROPPED, Layout
+from beamshare.files.channels.axes import CROWDED, DROPPED, ChannelAxes
 from beamshare.files.channels.source import setting
 from beamshare.files.tables.units import DECIBELS
 
@@ -35,7 +35,7 @@ _STRONG_AMPLITUDE = 3.0
 _POWER = re.compile(r"gain|pow|si?nr|loss", re.IGNORECASE)
 
 
-def fault_advice(layout: Layout, settled: bool) -> Iterator[str]:
+def fault_advice(layout: ChannelAxes, settled: bool) -> Iterator[str]:
     """Yield what could be done about a layout that does not fit. A settled order is not doubted."""
     if not settled and (others := _other_orders(layout)):
         yield f"{_AXES} sets another order, such as {_listed(others)}"
@@ -46,7 +46,7 @@ def fault_advice(layout: Layout, settled: bool) -> Iterator[str]:
     yield from _terminals_advice(layout.variable)
 
 
-def order_doubts(layout: Layout, stacked: bool) -> Iterator[str]:
+def order_doubts(layout: ChannelAxes, stacked: bool) -> Iterator[str]:
     """Yield a line for each other order that is plausible. `stacked` settles the samples."""
     variable, beams, users = layout.variable, layout.size("n"), layout.size("k")
     start = f"{variable.where} was read as {layout}"
@@ -66,7 +66,7 @@ def order_doubts(layout: Layout, stacked: bool) -> Iterator[str]:
             yield f"{start}; if the 2 is real and imaginary parts, set {_AXES} to {parts}, {keep}"
 
 
-def stack_doubts(layout: Layout) -> Iterator[str]:
+def stack_doubts(layout: ChannelAxes) -> Iterator[str]:
     """Yield a line if one tall matrix may be several."""
     start = f"{layout.variable.where} was read as {layout}"
     keep = f"or set the beams to {layout.size('n')} to keep this reading"
@@ -106,7 +106,7 @@ def _terminals_advice(variable: Variable) -> Iterator[str]:
         yield "if its rows are terminals' positions, `beamshare schedule --columns` plans them"
 
 
-def _samples_in_doubt(layout: Layout, others: list[Layout], values: NDArray[Any]) -> bool:
+def _samples_in_doubt(layout: ChannelAxes, others: list[ChannelAxes], values: NDArray[Any]) -> bool:
     """Say whether the shape, or else the values, speak for another axis as the samples."""
     samples, beams = map(layout.order.index, "sn")
     other_beams = [other.order.index("n") for other in others if other.order[samples] != "s"]
@@ -128,7 +128,7 @@ def _stacked_beams(matrix: NDArray[Any]) -> int | None:
     return heights[0] if heights and rows > _TOO_MANY_BEAMS_A_USER * max(users, 3) else None
 
 
-def _other_orders(layout: Layout) -> list[Layout]:
+def _other_orders(layout: ChannelAxes) -> list[ChannelAxes]:
     """The orders that fit: first the usual ones, with samples at an end, and the most samples."""
     orders = permutations(layout.letters) if len(layout.letters) <= 3 else ()
     pattern = re.sub(f"[^{DROPPED}]", "{}", layout.order)
@@ -137,7 +137,7 @@ def _other_orders(layout: Layout) -> list[Layout]:
     return sorted(fitting, key=lambda other: (other.letters[1] == "s", -other.size("s")))
 
 
-def _listed(layouts: list[Layout]) -> str:
+def _listed(layouts: list[ChannelAxes]) -> str:
     return " or ".join(f"{layout.letters} ({layout})" for layout in layouts)
 
 

@@ -14,7 +14,7 @@ from beamshare.files.arrays.lazy_array import DATASET, OCTAVE, Variable
 from beamshare.files.arrays.variables import is_array_file, open_variables
 from beamshare.files.arrays.views import joined
 from beamshare.files.cells import quoted
-from beamshare.files.channels.axes import Layout, check_axes, lay_out
+from beamshare.files.channels.axes import ChannelAxes, check_axes, lay_out
 from beamshare.files.channels.choice import choose_variable
 from beamshare.files.channels.doubts import fault_advice, order_doubts, stack_doubts, value_doubts
 from beamshare.files.channels.several import concatenated
@@ -161,7 +161,7 @@ def _open_array(stack: ExitStack, path: Path, reading: Reading) -> tuple[Variabl
     )
 
 
-def _amplitudes(layout: Layout, reading: Reading, start: int, stop: int) -> Channels:
+def _amplitudes(layout: ChannelAxes, reading: Reading, start: int, stop: int) -> Channels:
     values = layout.read(start, stop)
     if reading.values == "db":
         with np.errstate(over="ignore"):  # What overflows is refused later, as infinite.

@@ -18,7 +18,7 @@ _OTHER_QUANTITY = re.compile(
 
 
 @dataclass(frozen=True)
-class Layout:
+class DemandCells:
     """The columns that hold demands, and the users' names if the table has them."""
 
     columns: list[int]
@@ -26,7 +26,7 @@ class Layout:
     names: list[str] | None
 
 
-def find_layout(table: Table, users: int, column: str | None, axes: str | None) -> Layout:
+def find_layout(table: Table, users: int, column: str | None, axes: str | None) -> DemandCells:
     """Fit the table to the number of users, or say why it does not fit or fits two ways."""
     labels, columns = list(table.label_columns), list(table.number_columns)
     height = len(table.rows)
@@ -45,9 +45,9 @@ def find_layout(table: Table, users: int, column: str | None, axes: str | None) 
     if (height if users_down else len(columns)) != users:
         raise table.sheet.error(_misfit(table, columns, users, users_down))
     if users_down:
-        return Layout(columns, True, _row_names(table, labels))
+        return DemandCells(columns, True, _row_names(table, labels))
     headings = [table.headings[index] for index in columns]
-    return Layout(columns, False, headings if all(headings) else None)
+    return DemandCells(columns, False, headings if all(headings) else None)
 
 
 def _check_numbering(table: Table, users: int, axes: str | None) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 from beamshare.errors import InputError
 from beamshare.files.cells import printable
 from beamshare.files.folders import natural_order
-from beamshare.files.limits import MAX_TERMINALS
+from beamshare.files.limits import MAX_ROWS
 from beamshare.files.tables.by_name import ByName, read_by_name
 from beamshare.files.tables.table import find_table
 from beamshare.files.terminals.columns import parse_columns
@@ -59,8 +59,8 @@ def read_terminals(
         raise InputError("the list is no file, so it has no sheets and no variables")
     parts, rows = [], 0
     for table in tables:
-        if (rows := rows + len(table.rows)) > MAX_TERMINALS:
-            raise table.sheet.error(f"it is past the limit of {MAX_TERMINALS:,} rows")
+        if (rows := rows + len(table.rows)) > MAX_ROWS:
+            raise table.sheet.error(f"it is past the limit of {MAX_ROWS:,} rows")
         parts.append(read_table(table, given, decimal, demand_mbps))
     day = parts[0] if len(parts) == 1 else _joined(parts)
     day = replace(day, files=()) if isinstance(paths, ByName) else day

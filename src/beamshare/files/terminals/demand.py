@@ -8,7 +8,7 @@ import numpy as np
 from beamshare.arrays import Array
 from beamshare.files.cells import listed
 from beamshare.files.demands import read_rates
-from beamshare.files.tables.demand_layout import Layout, demand_column
+from beamshare.files.tables.demand_layout import DemandCells, demand_column
 from beamshare.files.tables.labels import DEMAND_WORDS, speaks_of_demand, words_of
 from beamshare.files.tables.sheet import shown
 from beamshare.files.tables.table import Table
@@ -61,7 +61,7 @@ def read_demand(
             raise table.cell_error(row, index, "is not shown in a unit of data rate, such as Mbps")
     labels = [at for at in table.label_columns if _holds_units(table, at)]
     rates, units, unit_doubts = read_rates(
-        replace(table, label_columns=labels), Layout([index], True, None), decimal
+        replace(table, label_columns=labels), DemandCells([index], True, None), decimal
     )
     demand_mbps, notes = rates[:, 0], [upload_note(table, index)]
     if (ratios := columns.get("contention")) is not None:
