@@ -122,8 +122,14 @@ def guard(
     """
     from beamshare.solvers.guard import guard_powers
 
-    real_link = (max_feed_power_w, modcods, roll_off, margin_db)
-    link = _link((precoder, max_power_w, bandwidth_mhz, noise_power_w, *real_link), more)
+    values: Any = (
+        precoder, max_power_w, bandwidth_mhz, noise_power_w,
+        max_feed_power_w, modcods, roll_off, margin_db,
+    )  # fmt: skip
+    try:
+        link, _ = _remembered(*values, SolverOptions.margin_mbps, SolverOptions.work_limit, **more)
+    except TypeError:
+        link = _link(values, more)
     array = as_channels(channels)
     warn_of_noise_kept(link, noise_power_w, channels)
     proposal = as_shape("proposal_w", proposal_w, (*array.shape[:-2], array.shape[-1]))
