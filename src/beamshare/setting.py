@@ -58,7 +58,7 @@ class Setting:
 
     Attributes:
         limits: the least and the greatest value of a real number, or of each in a list.
-        help: of its flag. A setting without one is offered only in params.yaml.
+        help: of its flag. A scenario's setting without one is offered only in params.yaml.
         noun: what a sentence calls it; by default its name, without the unit.
         says: its part of a description, with {} for the value; by default the noun, the value
             and the unit. "" leaves it out.
