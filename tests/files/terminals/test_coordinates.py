@@ -41,6 +41,9 @@ def assert_at(found, lat_deg=-0.5, lon_deg=-61.25):
         ("Latitud;minutos;segundos;Longitud;minutos", "0;-30;0;-61;15"),
         ("lat;lon", "0°-30';-61°-15'"),
         ("lat;lon", "0-30-00 S;61 - 15 - 00 W"),
+        ("lat;lon", "00°-30'S;61°-15'W"),
+        ("Latitud (grados);Latitud (minutos);Lon", "0;-30;-61,25"),
+        ("Breite (m);Länge (m);Lat;Lon", "30;200;-0,5;-61 15"),
         ("lat;lon", "003000S;0611500W"),
         ("lat;lon", "S003000,0;W611500,0"),
         ("lat;lon", "0030S;06115W"),
@@ -87,6 +90,7 @@ def test_every_notation_gives_the_same_place(read, tmp_path, headings, cells):
         "Nördliche Breite,Östliche Länge,Mbps\n48.5,11.25,5",
         "Latitude (d m s),Longitude (d m s),Mbps\n48 30 00,11 15 00,5",
         "Ship's latitude (WGS84),GPS longitude (decimal degrees),Mbps\n48.5,11.25,5",
+        "Latitude sur site,Longitude (west is negative),Mbps\n48.5,11.25,5",
         "Sites in South America\nlat,lon,Mbps\n48.5,11.25,5",
     ],
 )

@@ -101,6 +101,7 @@ def test_optional_columns_are_read_and_named(read):
         ("lat,lon,height\n48,11,1", "none of .* is headed as the demand"),
         ("lat,lon,demand (GB/month)\n48,11,1", "a volume is not a rate"),
         ("lat,lon,demand old,demand new\n48,11,1,2", "each of .* --columns demand=3"),
+        ("lat,lon,TX (Mbps),Forward\n48,11,1,2", "each of 'TX \\(Mbps\\)', 'Forward'"),
         ("lat,lon,demand,priority\n48,11,1,0", "line 2: .*not a priority"),
         ("lat,lon,demand,dish\n48,11,1,60", "line 2: .*not a dish"),
         ("lat,lon,demand,beam\n48,11,1,A\n48,12,1,", "line 3: this terminal has no beam"),
@@ -137,6 +138,7 @@ def test_bad_columns_are_refused(read, columns, cause):
             "name,lat,lon,demand\nA,48,11,1\nA,48,11,2\nB,47,9,1",
             "line 3: this repeats the position of line 2",
         ),
+        ("lat,lon,demand,dish (pies)\n48,11,1,2", "no known unit"),
         ("day,lat,lon,demand\nMon,48,11,1\nTue,48,11,2", "period=HEADING"),
         ("time,lat,lon,demand\n1,48,11,1\n2,47,11,2", "most periods have one terminal"),
         ("beam,lat,lon,demand\nNorth,48,11,1\nNORTH.,47,11,2", "line 3: .* as two beams"),
@@ -152,7 +154,9 @@ def test_rows_that_were_hardly_meant_are_doubted(read, text, doubt):
     assert re.search(doubt, warning)
 
 
-@pytest.mark.parametrize("gap", [",", "NA,NA", "n/a,-", "#N/A,#N/A", ",11", "nan,null", "?,TBD"])
+@pytest.mark.parametrize(
+    "gap", [",", "NA,NA", "n/a,-", "#N/A,#N/A", ",11", "nan,null", "?,TBD", "not known,s/d"]
+)
 def test_rows_with_no_position_stay_and_are_counted(read, gap):
     found = read(
         f"name,lat,lon,demand,beam,dish,priority\nA,{gap},40,,,\nB,48,11,5,x,1.2,2\nC,{gap},,,,3"

@@ -22,6 +22,9 @@ def shown_text(value: Any, number_format: str) -> str:
     """Write a value with its format's words: 0.5 in `0.00"°S"` is 0.5°S."""
     if isinstance(value, str):
         texts, codes = _pieces(number_format.rpartition(";")[2])
+        if codes != ["@"] and re.fullmatch(r"\d+[.,]?\d*", value):  # A number that is kept as text.
+            texts, codes = _pieces(_section(0, number_format))
+            codes = ["@"] * (len(codes) == 1 and bool(_letters(texts)))
         return value.join(texts) if codes == ["@"] else value
     if isinstance(value, date | time | timedelta):
         return _shown_time(value, *_pieces(number_format.partition(";")[0]))

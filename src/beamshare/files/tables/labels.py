@@ -71,8 +71,8 @@ def holds_positions(heading: str, cells: list[str]) -> bool:
 
 def heads_list(cells: list[str]) -> bool:
     """Say whether a row may be the headings of a list of places."""
-    words = not any(cell[:1].isdigit() or cell[:1] == "-" for cell in cells)
-    return names_positions(cells) or (words and any(map(heads_position, cells)))
+    words = [cell for cell in cells if not (cell[:1].isdigit() or cell[:1] == "-")]
+    return names_positions(words) or (words == cells and any(map(heads_position, words)))
 
 
 def labels_of(heading: str) -> str | None:

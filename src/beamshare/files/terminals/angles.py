@@ -4,7 +4,6 @@ import math
 import re
 
 from beamshare.files.tables.labels import WKT, coordinate_of
-from beamshare.files.tables.numerals import is_missing
 from beamshare.files.terminals.sides import SIDES, all_words, in_letters
 
 _PART = r"(?:\d+(?:\.\d*)?|\.\d+)"
@@ -48,11 +47,10 @@ def parse_angle(cell: str, what: str) -> tuple[float, bool]:
     if "m" in text and text.endswith("s") and text[-2].isdigit():  # Seconds, as in 48d06m30s.
         text = text[:-1]
     if late := _LATE_MINUS.search(text):  # 0 has no sign, so 0°30' south is written 0 -30.
-        if not text.startswith("-") and re.search(r"[1-9]", text[: late.start()]):
-            if not re.search(r"[nsewo]", text):
-                raise ValueError("has a minus after its degrees; put the sign first")
-        else:
-            text = "-" + _LATE_MINUS.sub("", text).lstrip("-")
+        signs = text.startswith("-") or not re.search(r"[1-9]", text[: late.start()])
+        if not (signs or re.search(r"[nsewo]", text)):
+            raise ValueError("has a minus after its degrees; put the sign first")
+        text = "-" * (signs and not text.endswith(behind)) + _LATE_MINUS.sub("", text).lstrip("-")
     match = _ANGLE.fullmatch(text)
     if match is None or (match["before"] and match["after"]):
         raise ValueError(f"is not a {what}, such as 48.1 or 48°06'30\"{ahead.upper()}")
@@ -117,9 +115,3 @@ def split_position(cell: str, heading: str) -> list[str]:
     if not order and (text.startswith("[") or "geom" in heading.lower()):
         raise ValueError("may have either coordinate first; head it 'lat lon' or 'lon lat'")
     return pair[::-1] if order[:1] == ["lon"] else pair
-
-
-def is_no_position(cell: str) -> bool:
-    """Recognise a cell for both coordinates that lacks them: "", "NA, NA" or "POINT EMPTY"."""
-    halves = re.split(r"[,;]", cell.strip("()[]"), maxsplit=1)
-    return any(is_missing(half.strip()) for half in halves) or cell.upper().endswith(" EMPTY")

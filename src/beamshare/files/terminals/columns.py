@@ -46,7 +46,7 @@ _HEADINGS = {  # Whole headings, as `words_of` gives them.
 _PROJECTED = re.compile(r"(?:utm )?(?:[xy]|easting|northing)(?: k?m)?")
 _LENGTHS = r"[kc]?m|met(?:er|re)s?|ft|feet"
 _NO_ANGLE = re.compile(
-    rf"[(\[_ ](?:{_LENGTHS}|[µμun]s|(?-i:s)|sec(?:ond)?s?|min)[)\]]?$"
+    rf"[(\[_ ](?:{_LENGTHS}|[µμun]s|(?-i:s)|se[cgk](?:s|[ou]nd\w*)?|min(?:ut\w+)?)[)\]]?$"
     r"|(?<![a-z])(?:ms|m(?:illi|icro)?sec[a-z]*)(?![a-z])|(?-i:(?<=[a-z])Ms$)",
     re.IGNORECASE,
 )
@@ -109,12 +109,7 @@ def find_columns(table: Table, given: Columns) -> tuple[Table, dict[str, int], l
             f"drop the column with {'skip in --columns' if given.in_order else '--columns demand='}"
         )
     doubts = [] if "contention" in asked or given.in_order else _settle_contention(table, found)
-    if "beam" not in asked and (at := found.get("beam")) is not None and _is_of_hull(table, at):
-        doubts.append(
-            f"{table.title(at)} was taken for a hull's width; if it is the satellite's beam, give "
-            f"--columns beam={at + 1}"
-        )
-        found["beam"] = None
+    doubts += [] if "beam" in asked or given.in_order else _settle_beam(table, found)
     headings = list(table.headings)
     for word, index in chosen:
         if index is not None and len(words_of(word).split()) > 1:
@@ -153,10 +148,21 @@ def _settle_contention(table: Table, found: dict[str, int | None]) -> list[str]:
     return []
 
 
-def _is_of_hull(table: Table, index: int) -> bool:
-    """Recognise a plain "Beam" of numbers, beside a "Length" that has no unit either."""
-    plain = table.headings[index].lower() == "beam" and any(map(is_number, table.column(index)))
-    return plain and any(map(_HULL.fullmatch, table.headings))
+def _settle_beam(table: Table, found: dict[str, int | None]) -> list[str]:
+    """Doubt a plain "Beam" of numbers beside a hull's length. It is a width if they are alike."""
+    at, lengths = found["beam"], [text for text in table.headings if _HULL.match(words_of(text))]
+    if at is None or not lengths or table.headings[at].lower() != "beam":
+        return []
+    if not any(map(is_number, cells := table.column(at))):
+        return []
+    if all(map(str.isdecimal, cells)) and not any(map(_HULL.fullmatch, lengths)):
+        return [
+            f"{table.title(at)} was taken as the satellite's; if a hull's, give --columns beam="
+        ]
+    found["beam"] = None
+    return [
+        f"{table.title(at)} was taken as a hull's; if the satellite's, give --columns beam={at + 1}"
+    ]
 
 
 def _role_of(word: str) -> str:
@@ -210,8 +216,8 @@ def _ruled_out(table: Table, index: int, role: str) -> bool:
     """Say whether a unit shows a "lat" to be a latency, or a "beam" to be a width."""
     heading = table.headings[index]
     if role == "beam":
-        texts = heading, shown(table.rows[0].cells[index])
-        return any(_NO_LABEL.search(text.lower()) for text in texts)
+        texts = heading.lower(), shown(table.rows[0].cells[index])
+        return any(map(_NO_LABEL.search, texts))
     return role in ("lat", "lon") and bool(_other_unit(table, heading))
 
 

@@ -12,7 +12,6 @@ from beamshare.files.tables.numerals import is_missing
 from beamshare.files.tables.sheet import shown
 from beamshare.files.tables.table import Table
 from beamshare.files.terminals.angles import (
-    is_no_position,
     parse_angle,
     split_position,
     unpacked,
@@ -30,6 +29,7 @@ from beamshare.files.terminals.sides import (
 
 _DEGREES = re.compile(r"deg|[°º˚]|point", re.IGNORECASE)
 _RADIANS = re.compile(r"(?<![a-z])rad(?:ians?)?(?![a-z])|(?-i:(?<=[a-z])Rad)", re.IGNORECASE)
+_VALUE = re.compile(r"\d|\(\.\.\.\)")  # With a digit, or a shape that is no point.
 _WHOLE = re.compile(r"\D*\d+(?:[.,]0*)?\D*")
 _SIXTIETHS = re.compile(r"m|min(?:s|ut\w+)?"), re.compile(r"s|se[ckg](?:s|[ou]nd\w*)?")
 _HEMISPHERE = re.compile(r"h[eé]mi.*|[nsewo](?: | or )?[nsewo]")
@@ -42,10 +42,11 @@ _NEAR_DEG = 30
 
 
 def has_position(table: Table, lat: int, lon: int) -> Mask:
-    """Say which rows give both coordinates."""
-    if lat == lon:
-        return ~np.fromiter(map(is_no_position, table.column(lat)), bool)
-    return np.array([not (is_missing(c[lat]) or is_missing(c[lon])) for _, c in table.rows])
+    """Say which rows give both coordinates, and not a gap or words such as "not known"."""
+    pairs = ((cells[lat], cells[lon]) for _, cells in table.rows)
+    return np.array(
+        [bool(_VALUE.search(a + b)) and not (is_missing(a) or is_missing(b)) for a, b in pairs]
+    )
 
 
 def read_coordinates(table: Table, lat: int, lon: int) -> tuple[Array, Array, list[str]]:
@@ -167,7 +168,7 @@ def _read_angles(table: Table, index: int, texts: list[str], what: str, doubts: 
             raise table.cell_error(row, index, f"{rest}{error}") from None
     negative = (angles < 0) & ~sided
     if not counts_backwards(heading, what):
-        if not (negative.any() or sided.any() or SIDES[what][0] in all_words(heading)):
+        if not (negative.any() or sided.any() or {*SIDES[what]} & {*all_words(heading)}):
             doubts += _unread_sides(table, index, what)
     elif negative.any() and not re.search(r"\b(?:s|w|south|west)\b", " ".join(all_words(given))):
         # Where such words are written, they often just repeat the minus.
@@ -213,7 +214,7 @@ def other_parts(table: Table, index: int, what: str) -> list[int]:
     words = [" ".join(all_words(text)) for text in table.headings]
     own = [at for at, text in enumerate(words) if coordinate_of(text) == what[:3] and at != index]
     for unit in _SIXTIETHS if _WHOLE.fullmatch(table.rows[0].cells[index]) else ():
-        found = [at for at in own if unit.fullmatch(words[at].rpartition(" ")[2])]
+        found = [at for at in own if at > index and unit.fullmatch(words[at].rpartition(" ")[2])]
         found += [
             at for at, text in enumerate(words) if at == parts[-1] + 1 and unit.fullmatch(text)
         ]

@@ -31,7 +31,9 @@ def demand_columns(table: Table, free: list[int]) -> list[int]:
     down = [at for at in found if says(_DOWN, headings[at])]
     found = demand_column(table, found) or demand_column(table, down) or found
     bare = [at for at, text in headings.items() if _ONLY_DOWN.fullmatch(words_of(text))]
-    found = found or [at for at in bare if up and not other_unit_in(headings[at])]
+    bare = [at for at in bare if at in table.number_columns and not other_unit_in(headings[at])]
+    if not any(says(_DOWN, headings[at]) or DEMAND_WORDS.search(headings[at]) for at in found):
+        found += bare if up or found else []  # What has only a unit may be an upload.
     found = found or [at for at, text in headings.items() if DEMAND_WORDS.match(text)]
     return [at for at in found if any(table.column(at))] or found
 
@@ -63,14 +65,15 @@ def read_demand(
     rates, units, unit_doubts = read_rates(
         replace(table, label_columns=labels), DemandCells([index], True, None), decimal
     )
-    demand_mbps, notes = rates[:, 0], [upload_note(table, index)]
+    demand_mbps, note = rates[:, 0], upload_note(table, index)
+    notes = [f"{note}; it was read in {listed(units)}"] * bool(note)
     if (ratios := columns.get("contention")) is not None:
         demand_mbps = demand_mbps / _contention(table, ratios)
         notes.append(
             f"{table.title(index)} was divided by the contention ratio in {table.title(ratios)}; "
             "--columns contention= plans the whole rate"
         )
-    return demand_mbps, units, [*unit_doubts, *(f"{table.sheet.path}: {n}" for n in notes if n)]
+    return demand_mbps, units, [*unit_doubts, *(f"{table.sheet.path}: {n}" for n in notes)]
 
 
 def _uploads(table: Table) -> list[int]:
@@ -91,7 +94,7 @@ def _contention(table: Table, index: int) -> Array:
     """Read 20:1, 1:20, 1/20, 20, 0.05 and 5 % alike. A spreadsheet makes 20:1 the time 20:01."""
     ratios = np.empty(len(table.rows))
     for row, cell in enumerate(table.column(index)):
-        text = re.sub(r"^(?:dedicated|uncontended)$", "1", shown(cell).lower().replace(",", "."))
+        text = re.sub(r"^(?:dedicated|uncontended|)$", "1", shown(cell).lower().replace(",", "."))
         match = _RATIO.fullmatch(text)
         percent = match and (match[3] or "%" in table.headings[index])
         sides = [float(match[1]), float(match[2] or (100 if percent else 1))] if match else [0.0]

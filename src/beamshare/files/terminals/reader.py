@@ -87,6 +87,9 @@ def read_table(
         rates, rate_units, rate_doubts = read_demand(table.only(filled["demand"]), columns, decimal)
         demand_mbps = _spread(rates, filled["demand"], 0.0)
         doubts += rate_doubts
+    dish = table.headings[columns["dish"]] if "dish" in columns else ""
+    if dish.endswith((")", "]")) and not _LENGTH_UNIT.search(dish):
+        doubts.append(f"{table.sheet.path}: {quoted(dish)} has no known unit, so the default is m")
     names = tuple(map(shown, table.column(columns["name"]))) if "name" in columns else ()
     periods, period = _periods(table, columns, doubts)
     parts = (other_parts(table.only(placed), columns[r], ROLES[r]) for r in ("lat", "lon"))

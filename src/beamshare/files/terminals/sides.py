@@ -15,7 +15,10 @@ _WORDS = {
 _ANY = "|".join(f"(?P<{side}>{words})" for side, words in _WORDS.items())
 _SIDE = re.compile(rf"(?<![^\W\d_])(?:{_ANY})(?![^\W\d_])\.?")
 _USUAL_MARKS = str.maketrans("\u2212\u2013º˚\u2032\u2019\u00b4\u2033\u201d", "--°°'''\"\"")
-_NO_SIDE = re.compile(r"(?<=[a-z])['’]s\b|(?<=[a-z]{3})\(s\)|\b[dDgG]\W+[mM]\W+[sS]\b")
+_NO_SIDE = re.compile(
+    r"(?<=[a-z])['’]s\b|(?<=[a-z]{3})\(s\)|\b[dDgG]\W+[mM]\W+[sS]\b"
+    r"|\b[Ss]ur (?=site|place|l[ae'’])"
+)
 LETTER_O = re.compile(r"(?<![^\W\d_])o(?![^\W\d_])")
 _LANGUAGE = {  # By what O means in it.
     "w": re.compile(r"\b(?:l(?:at|ong)itud(?:ine)?|nom(?:bre|e)?|d[eo]mand[ae]|débit|oeste)\b"),
@@ -34,7 +37,7 @@ def in_letters(text: str) -> str:
 
 
 def heading_in_letters(heading: str) -> str:
-    """As `in_letters`, but the s of "ship's" and of "d m s" is no side."""
+    """As `in_letters`, but "ship's", "d m s" and the French "sur site" name no side."""
     return in_letters(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _NO_SIDE.sub("", heading)))
 
 
