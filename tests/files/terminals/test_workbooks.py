@@ -4,6 +4,7 @@ from datetime import datetime, time, timedelta
 
 import pytest
 from numpy.testing import assert_allclose
+from openpyxl.styles.numbers import BUILTIN_FORMATS
 
 from beamshare.errors import InputError
 
@@ -25,6 +26,7 @@ HEAD = ["Lat", "Lon", "Demand"]
         ("0.0°;[Red]0.0°", -5.25, -5.25),
         ("#,##0.00_);(#,##0.00)", -5.25, -5.25),
         ('_-* #,##0.00_-;\\-* #,##0.00_-;_-* "-"??_-;_-@_-', -5.25, -5.25),
+        (BUILTIN_FORMATS[44], -5.25, -5.25),
         ("0.00E+00", 5.25, 5.25),
         ("# ?/?", 5.25, 5.25),
         ("0", 5.25, 5.25),

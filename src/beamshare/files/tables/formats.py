@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 _SECTION = re.compile(r'(?:"[^"]*"|\\.|[^;])+')
-_CONDITION = re.compile(r"\[([<>=]+)(-?[\d.]+)\]")
+_CONDITION = re.compile(r"\[([<>]=?|=|<>)(-?\d*\.?\d+)\]")
 _COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _COMPARE |= {"=": operator.eq, "<>": operator.ne}
 _PIECE = re.compile(
@@ -33,7 +33,8 @@ def shown_text(value: Any, number_format: str) -> str:
     minus = value < 0 and _letters(texts) in (_letters(usual[0]), "")  # Or else they are its sign.
     if minus or not codes:
         texts, codes = usual
-    if not codes or "/" in texts[1:-1]:  # A word in the number's place, or a fraction.
+    # A word in the number's place, a fraction, or Accounting, which openpyxl has with no sections.
+    if not codes or "/" in texts[1:-1] or "@" in codes[1:]:
         texts, codes = ["", ""], ["0"]
     thousands = len(codes[-1]) - len(codes[-1].rstrip(","))
     number = Decimal(repr(abs(value))).scaleb(2 * ("%" in texts[-1]) - 3 * thousands)
