@@ -56,3 +56,11 @@ def test_every_kind_of_registered_model_answers_a_rest_request_as_it_answers_pyt
         served = np.array(json.loads(answer.response)["predictions"]).astype(expected.dtype)
         assert expected.dtype.kind in "fc"
         np.testing.assert_array_equal(served, expected)
+
+
+def test_a_registered_graph_network_warns_of_a_budget_kept_for_other_users(tmp_path):
+    folder = unpack("v3", tmp_path)
+    with open_dataset(folder / "data/channels/test.h5", "channels") as file:
+        channels = file["channels"][:2, :, :5]
+    with pytest.warns(beamshare.ConditionsWarning, match=r"max_power_w=155\.19"):  # 5/7 of 217.27.
+        registered_model(folder, "models:/beamshare-graph@best").predict(channels)

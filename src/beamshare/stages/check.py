@@ -12,6 +12,7 @@ from beamshare.studies.paper.scoring.sizes import scaling_samplers
 from beamshare.workspace.engine import check_installed
 from beamshare.workspace.folder import Workspace
 from beamshare.workspace.inputs import named_modcod_table
+from beamshare.workspace.mismatch import channel_warnings
 from beamshare.workspace.progress import tell
 from beamshare.workspace.unseen import Unseen
 
@@ -41,6 +42,7 @@ def check(workspace: Workspace) -> None:
         workspace.demand_mbps(name, users)
         if demands := workspace.demand_file(name, users):
             tell(demands.description, warnings=demands.warnings)
+    tell(warnings=channel_warnings(settings))
     _tell_modcods(workspace)
     check_real_link(workspace, beams, users)
     check_study(workspace, beams)

@@ -27,6 +27,7 @@ from beamshare.learning.margin.pairs import spread_rows
 from beamshare.link.diagnosis import blocked_users, blocked_warning, noise_warning
 from beamshare.workspace.engine import Engine
 from beamshare.workspace.folder import Workspace
+from beamshare.workspace.mismatch import file_warnings
 from beamshare.workspace.progress import tell
 
 if TYPE_CHECKING:
@@ -56,7 +57,12 @@ def check_real_link(workspace: Workspace, beams: int, users: int) -> None:
         with _open_own_pairs(workspace) as own:
             beams, users = own.beams, own.users
             _test_start(workspace, own)
+        tell(warnings=_noise_warnings(workspace))
     workspace.link(workspace.settings.real_link.precoder, users, beams, "real_link")
+
+
+def _noise_warnings(workspace: Workspace) -> list[str]:
+    return file_warnings(workspace.settings, "estimate.pairs", workspace.settings.estimate.pairs)
 
 
 def _simulate(workspace: Workspace) -> None:
@@ -144,6 +150,7 @@ def _import_pairs(workspace: Workspace) -> None:
         power_w = workspace.link("rzf", own.users, own.beams, "real_link").max_power_w
         if doubt := noise_warning(own.read(0, spans[0].stop)[0], power_w, wanted.noise_w):
             doubts.append(f"{doubt} (the setting is estimate.pairs.noise_power_w)")
+        doubts += _noise_warnings(workspace)
         doubts += [] if own.drops.any() else [_ONE_DROP]
         doubts = [doubt.replace(str(workspace.root / "inputs"), "inputs") for doubt in doubts]
         tell(own.estimates.description, own.description, warnings=doubts)

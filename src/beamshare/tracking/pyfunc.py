@@ -43,6 +43,9 @@ class PowerModel:
         output = params.pop("output", OUTPUTS[0])
         if output not in OUTPUTS:
             raise InputError(f"output must be {' or '.join(OUTPUTS)}, not {output!r}")
+        trained_w, _ = getattr(self.model, "trained_budget", (None, 0))
+        if trained_w and params.get("max_power_w") == trained_w:
+            params["max_power_w"] = trained_w  # By this very object, `allocate` knows a default.
         result = allocate(channels, **{self.keyword: self.model}, **link_keywords(params))
         if output == "power_w":
             return result.power_w

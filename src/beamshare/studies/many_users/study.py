@@ -14,6 +14,7 @@ from beamshare.studies.many_users.crowds import drawn_crowds
 from beamshare.studies.many_users.terminals import busiest_crowd, own_traffic, plan_terminals
 from beamshare.workspace.engine import Engine
 from beamshare.workspace.folder import Workspace
+from beamshare.workspace.mismatch import channel_warnings
 from beamshare.workspace.progress import tell
 
 _LINK = ("max_power_w", "bandwidth_mhz", "max_feed_power_w", "modcods", "roll_off")
@@ -24,7 +25,8 @@ def check_study(workspace: Workspace, beams: int) -> None:
     wanted = workspace.settings.schedule
     if traffic := own_traffic(workspace):
         beams = len(traffic.beam_names)
-        tell(traffic.assumed["List"], warnings=traffic.warnings)
+        told = channel_warnings(workspace.settings)
+        tell(traffic.assumed["List"], warnings=[w for w in traffic.warnings if w not in told])
     elif _left_out(workspace, beams):
         return
     else:

@@ -14,9 +14,11 @@ from beamshare.planning.day import plan_day
 from beamshare.planning.outputs import write_plan
 from beamshare.planning.page import write_page
 from beamshare.planning.traffic import Traffic, terminal_traffic
+from beamshare.setting import as_param, spelling
 from beamshare.studies.many_users.crowds import Crowd, Crowds
 from beamshare.workspace.folder import Workspace
 from beamshare.workspace.inputs import named_pattern
+from beamshare.workspace.mismatch import scenario_warnings
 from beamshare.workspace.progress import progress
 
 
@@ -31,15 +33,17 @@ def own_traffic(workspace: Workspace) -> Traffic | None:
     options["decimal"] = {"point": ".", "comma": ","}.get(wanted.decimal or "")
     try:
         terminals = read_terminals(path, **options)
-        traffic = terminal_traffic(terminals, scenario, grid)
+        with spelling(as_param):
+            traffic = terminal_traffic(terminals, scenario, grid)
     except InputError as error:
         raise InputError(f"setting schedule.terminals: {error}") from None
     root = f"{workspace.root}/"  # What is stored must be the same in every clone.
     assumed = {"List": f"{wanted.path}: {terminals.description}"} | traffic.assumed
+    warnings = dict.fromkeys([*traffic.warnings, *scenario_warnings(workspace.settings)])
     return replace(
         traffic,
         assumed={label: text.replace(root, "") for label, text in assumed.items()},
-        warnings=tuple(line.replace(root, "") for line in traffic.warnings),
+        warnings=tuple(line.replace(root, "") for line in warnings),
     )
 
 

@@ -13,6 +13,7 @@ from beamshare.link.diagnosis import blocked_users
 from beamshare.studies.paper.results import Setup, case_facts
 from beamshare.studies.paper.scoring.held_out import HeldOutSet
 from beamshare.studies.paper.scoring.methods import every_method, model_file, own_graphs
+from beamshare.workspace.mismatch import channel_warnings
 
 
 def describe(test: HeldOutSet) -> Setup:
@@ -20,7 +21,7 @@ def describe(test: HeldOutSet) -> Setup:
     settings, (samples, beams, users) = test.workspace.settings, test.shape
     link, path = test.link("rzf"), test.workspace.channels("test")
     origin = channel_origin(path)
-    warnings = [*(origin.warnings if origin else ())]
+    warnings = [*(origin.warnings if origin else ()), *channel_warnings(settings)]
     for case in settings.cases:
         if demands := test.workspace.demand_file(case, users):
             warnings += demands.warnings
