@@ -98,8 +98,8 @@ READ = {"outside": outside, "europe": europe}
 
 
 def _waits(plan: Schedule) -> str:
-    """Satisfied users' longest waits, each over an even spacing of the user's turns."""
-    ratio = (plan.longest_wait * plan.turns / plan.slots)[plan.satisfied]
+    """Satisfied users' longest gaps, each over an even spacing of the user's turns."""
+    ratio = ((plan.longest_wait + 1) * plan.turns / plan.slots)[plan.satisfied]
     return "{:.1f} / {:.1f}".format(*np.percentile(ratio, [50, 99])) if len(ratio) else ""
 
 

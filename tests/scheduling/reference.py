@@ -9,23 +9,24 @@ import numpy as np
 
 from beamshare.scheduling import priced, slot
 from beamshare.scheduling.delivery import FAINT, SPARE
-from beamshare.scheduling.period import LEAST_PRIORITY
 
 
 def plan_priced(period, stop=None):
-    """[T, N] the users and their rates, in the slots before `stop`."""
+    """[T, N] the users and their rates in a pass from the caps, in the slots before `stop`."""
     beams, users = period.channels.shape
     rows, typical = period.rows[:, 0] + 1j * period.rows[:, 1], period.typical_mbps
     queues, gaps = _queues(period, rows), period.gap * period.margin
     groups = np.full((stop or period.slots, beams), -1)
     rates, owed = np.zeros(groups.shape), period.need.copy()
-    slope, cap = _path(period, owed, period.slots)
+    slope, cap = _path(period, owed)
     level, before = np.full(users, np.inf), 0.0  # ln(λ·r) plus the clock, before its cap
+    hopeless = owed > period.best_mbps * period.slots
     for t, group in enumerate(groups):
         left = period.slots - t
         clock = -np.log(max(left - priced.EARLY * period.slots, left / 2))
         level, before = level + slope * (clock - before), clock
-        rank = np.minimum(level, cap)
+        traffic = np.log(priced.TRAFFIC_PRICE * typical / period.nat_mbps) + clock
+        rank = np.where(hopeless, traffic, np.minimum(level, cap))
         price = np.exp(rank) / typical
         heads = np.append(np.where(owed > 0, rank, -np.inf), -np.inf)
         heads = np.take_along_axis(queues, heads[queues].argmax(axis=2)[..., None], 2)[..., 0]
@@ -34,14 +35,16 @@ def plan_priced(period, stop=None):
             group[place] = -1
             for beam in (place, *(place + t + np.arange(beams)) % beams):
                 if len(free := heads[beam][~np.isin(heads[beam], group)]):
-                    group[place] = _best_offer(rows, price, gaps, group[group >= 0], free)
+                    if len(free := free[rank[free] > traffic[free] + np.log(0.5)]):
+                        group[place] = _best_offer(rows, price, gaps, group[group >= 0], free)
                     break
         if len(chosen := group[group >= 0]):
             rates[t, group >= 0] = got = solve_slot(period, chosen, price[chosen], owed[chosen])
             owed[chosen] -= got
-            slope[chosen], cap[chosen] = (x[chosen] for x in _path(period, owed, left - 1))
+            slope[chosen], cap[chosen] = (x[chosen] for x in _path(period, owed))
+            hopeless[chosen] = (owed > period.best_mbps * (left - 1))[chosen]
             fall = priced.STEP * np.maximum(got / typical[chosen], priced.LEAST_FALL)
-            level[chosen] = np.maximum(rank[chosen] - fall, cap[chosen] - priced.DEEPEST)
+            level[chosen] = rank[chosen] - fall
     return np.where(rates > 0, groups, -1), rates
 
 
@@ -55,12 +58,9 @@ def _queues(period, rows):
     return np.array([[[*queue, *[-1] * (longest - len(queue))] for queue in row] for row in cut])
 
 
-def _path(period, owed, left):
-    typical = period.typical_mbps
-    turns = np.clip(owed / typical + 0.5, 1, 10 * period.slots)
-    hopeless = LEAST_PRIORITY / period.slots * typical / period.nat_mbps
-    cap = np.where(owed > period.best_mbps * left, hopeless, period.priority / turns)
-    return 1 + priced.STEP * turns, np.log(cap)
+def _path(period, owed):
+    turns = np.clip(owed / period.typical_mbps + 0.5, 1, 10 * period.slots)
+    return 1 + priced.STEP * turns, np.log(period.priority / turns)
 
 
 def _best_offer(rows, price, gaps, members, free):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from beamshare import InputWarning, schedule
+from beamshare import InputWarning, schedule, terminal_channels
 from beamshare.scheduling.table import SCHEDULERS
 from benchmarks.schedule_cases import DRAWN
 from tests.scheduling.cases import BANDWIDTH_MHZ, check_promises, crowd, demands, link_of
@@ -30,10 +30,11 @@ def test_choosing_and_admitting_users_each_pay(name):
 
 @every_method
 @both_links
-def test_a_light_load_satisfies_everyone_and_then_rests(method, real):
+def test_a_light_load_satisfies_everyone_with_slots_to_spare(method, real):
     plan = schedule(crowd(1), demands(1, 40, 1000), None, method, **link_of(4, **real))
     assert plan.satisfied.all()
-    assert (plan.users[-100:] == -1).all() and not plan.weights(-1).any()
+    idle = np.flatnonzero((plan.users == -1).all(axis=1))
+    assert len(idle) > 100 and not plan.weights(idle[0]).any()
 
 
 @every_method
@@ -42,7 +43,7 @@ def test_fewer_users_than_beams_are_served_together(method, real):
     channels, link = crowd(2, 6, 3), link_of(6, **real)
     plan = schedule(channels, 900, 50, method, **link)
     check_promises(plan, channels, link)
-    assert plan.satisfied.all() and sorted(plan.users[0]) == [-1, -1, -1, 0, 1, 2]
+    assert plan.satisfied.all() and [-1, -1, -1, 0, 1, 2] in np.sort(plan.users).tolist()
 
 
 @every_method
@@ -96,6 +97,22 @@ def test_priority_decides_who_is_left_out(method):
     assert wanted.sum() == 5
     assert schedule(*given, 1 + 99 * wanted, **link_of(4)).satisfied[wanted].all()
     np.testing.assert_array_equal(schedule(*given, 7, **link_of(4)).users, plain.users)
+
+
+@pytest.mark.parametrize("method", ["priced", "admission", "semi_orthogonal"])
+@pytest.mark.parametrize("highest", [1e3, 1e12, 1e20, 1e308])
+@pytest.mark.parametrize("second", [1, 2])
+def test_a_far_higher_priority_leaves_the_others_their_order(method, highest, second):
+    """All stand at one place, where there is room for only one of the large demands."""
+    channels, priority = terminal_channels([48] * 3, [10] * 3), [highest, 1e-300, 1e-300]
+    priority[second] *= 100
+    plan = schedule(channels, [10, 900, 800], None, method, priority)
+    assert np.flatnonzero(plan.satisfied).tolist() == [0, second]
+
+
+def test_a_far_higher_priority_does_not_keep_another_beam_dark():
+    channels = np.array([[1.0, 0.1], [0.1, 1.0]])
+    assert schedule(channels, 1400, priority=[1e15, 1], **link_of(2)).satisfied.all()
 
 
 def test_random_draws_evenly_and_follows_its_seed():

@@ -72,8 +72,8 @@ def test_the_same_input_gives_the_same_plan_wherever_the_chunks_end(method, monk
 def test_a_user_who_has_its_demand_takes_no_more_turns(method):
     plan = schedule(crowd(5), demand := demands(5, 40, 4000), 200, method, **link_of(4, **REAL))
     for user in range(40):
-        before_last = plan.slot_rate_mbps[plan.users == user][:-1]
-        assert before_last.sum() < demand[user] * 200
+        turn_mbps = plan.slot_rate_mbps[plan.users == user]
+        assert turn_mbps.sum() - turn_mbps.max(initial=0) < demand[user] * 200
 
 
 def test_turns_and_waits_are_those_of_the_slots():
@@ -81,7 +81,7 @@ def test_turns_and_waits_are_those_of_the_slots():
     assert 0 < plan.satisfied.sum() < 40
     for user in range(40):
         slots = np.flatnonzero((plan.users == user).any(axis=1))
-        ends = [-1, *slots] + [150] * (not plan.satisfied[user])
+        ends = [*slots, slots[0] + 150] if len(slots) else [-1, 150]  # It is flown again.
         assert (plan.turns[user], plan.longest_wait[user]) == (len(slots), np.diff(ends).max() - 1)
 
 

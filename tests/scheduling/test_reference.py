@@ -14,9 +14,10 @@ from tests.scheduling.reference import plan_priced
 MODES = [(f"{bits} bits", bits, 10 * np.log10(2**bits - 1) + 1) for bits in (0.5, 1, 2, 3, 4)]
 
 
-@pytest.fixture
-def one_pass(monkeypatch):
-    monkeypatch.setattr(priced, "PASSES", 1)
+def one_pass(channels, demand, slots, link):
+    """The period, and a pass from the caps with its slots in the order of their planning."""
+    period = schedule(channels, demand, slots, "random", **link)._period
+    return period, priced.from_caps(period, 1, lambda part: None)
 
 
 @pytest.mark.parametrize(
@@ -29,22 +30,22 @@ def one_pass(monkeypatch):
         (9, 60, True, {"modcods": "dvb-s2", "max_feed_power_w": 12}),
     ],
 )
-def test_the_twin_makes_the_same_plan(beams, users, is_complex, link, one_pass):
+def test_the_twin_makes_the_same_plan(beams, users, is_complex, link):
     """Later on, users with one turn to go have the same price, and ties fall differently."""
     channels, demand = crowd(1, beams, users, is_complex), demands(1, users, 1500 * beams)
-    plan = schedule(channels, demand, 3000, **link_of(beams, **link))
-    groups, rate_mbps = plan_priced(plan._period, 120)
-    np.testing.assert_array_equal(plan.users[:120], groups)
-    np.testing.assert_allclose(plan.slot_rate_mbps[:120], rate_mbps, rtol=1e-6)
+    period, book = one_pass(channels, demand, 3000, link_of(beams, **link))
+    groups, rate_mbps = plan_priced(period, 120)
+    np.testing.assert_array_equal(np.where(book.rate_mbps > 0, book.users, -1)[:120], groups)
+    np.testing.assert_allclose(book.rate_mbps[:120], rate_mbps, rtol=1e-6)
 
 
-def test_the_twin_satisfies_the_same_users_over_a_whole_period(one_pass):
+def test_the_twin_satisfies_the_same_users_over_a_whole_period():
     link = link_of(3, modcods="dvb-s2x", max_feed_power_w=10)
-    plan = schedule(crowd(2, 3, 30), demand := demands(2, 30, 4500), 200, **link)
-    groups, rate_mbps = plan_priced(plan._period)
+    period, book = one_pass(crowd(2, 3, 30), demand := demands(2, 30, 4500), 200, link)
+    groups, rate_mbps = plan_priced(period)
     mean_mbps = np.bincount(groups.ravel() + 1, rate_mbps.ravel(), 31)[1:] / 200
-    assert 15 < plan.satisfied.sum() < 30
-    np.testing.assert_array_equal(plan.satisfied, mean_mbps >= demand)
+    assert 15 < period.met(book).sum() < 30
+    np.testing.assert_array_equal(period.met(book), mean_mbps >= demand)
 
 
 def all_slots(channels, link, steps=40):

@@ -5,6 +5,8 @@ to the others, cheapest first. How many turns a beam can give is tuned on the ca
 planned several times, and the best plan is kept.
 """
 
+from typing import Any
+
 import numpy as np
 
 from beamshare.arrays import Array
@@ -39,7 +41,7 @@ def tune(period: Period, shortlist: int, advance: Advance) -> Book:
         rule = Rule(1.0 / period.need, np.zeros((1, beams)), share)
         return take_turns(period, rank, rule, shortlist, lambda part: advance(part / passes)), share
 
-    def merit(tried: tuple[Book, float]) -> tuple[float, float]:
+    def merit(tried: tuple[Book, float]) -> Any:
         return period.merit(tried[0])
 
     nobody = np.zeros(beams)

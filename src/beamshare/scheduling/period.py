@@ -3,14 +3,16 @@
 Traffic is counted in Mbps·slots: a user is satisfied once it has had its demand times the slots.
 """
 
+import math
 import time
 from collections.abc import Callable
+from functools import cmp_to_key
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from beamshare.arrays import Array, Channels, Indices
+from beamshare.arrays import Array, Channels, Indices, Mask
 from beamshare.compute.rows import wide_flag
 from beamshare.compute.scratch import call_with_scratch
 from beamshare.link.budget import Link
@@ -24,7 +26,8 @@ _CHUNK_S = 0.05  # Ctrl-C is noticed, and progress shown, between chunks.
 _WEAKEST = 1e-12  # A user whose SNR is below this with all the power is not served.
 _STRONGEST = 1e6  # Groups are chosen as if no SNR were above this, which keeps them accurate.
 _TYPICAL = 0.5  # The part of its SNR that a user keeps among others. Only ratios matter much.
-LEAST_PRIORITY = 1e-9  # Of the highest. Such users take what the others leave.
+_WIDEST_LOG = 500.0  # Of the ratio of two priorities, so that no price overflows.
+LEAST_PRIORITY = 1e-9  # Of the lowest above zero. Such users take what the others leave.
 
 
 class Period(NamedTuple):
@@ -40,7 +43,7 @@ class Period(NamedTuple):
     is_complex: bool  # whether `rows` has imaginary parts
     home: Indices  # [U]: the beam where a user waits, or -1 if there is nothing to wait for
     need: Array  # [U]: the demand over the period
-    priority: Array  # [U]: at most 1
+    priority: Array  # [U]: from `_scaled_priority`
     margin: Array  # [U]: the factor by which a SINR is lowered
     typical_mbps: Array  # [U]: about what a turn gives
     best_mbps: Array  # [U]: no turn gives more
@@ -50,9 +53,19 @@ class Period(NamedTuple):
     gap: float  # the MODCODs' rates follow ln(1 + SINR / gap)
     wide: bool | None  # from `wide_flag`
 
-    def merit(self, book: "Book") -> tuple[float, float]:
+    def met(self, book: "Book") -> Mask:
+        """[U] who has had its demand."""
+        return book.had >= self.need
+
+    def merit(self, book: "Book") -> Any:
         """What plans are compared by: the priority that is satisfied, and then the traffic."""
-        return self.priority[book.had >= self.need].sum(), np.minimum(book.had, self.need).sum()
+        return cmp_to_key(self._lead)(book)
+
+    def _lead(self, one: "Book", other: "Book") -> Any:
+        # Two sums could not be compared: a high priority would round the low ones away.
+        ours, theirs = self.met(one), self.met(other)
+        lead = math.fsum(np.where(ours, self.priority, -self.priority)[ours != theirs])
+        return lead or (np.minimum(one.had, self.need) - np.minimum(other.had, self.need)).sum()
 
 
 class Book(NamedTuple):
@@ -99,15 +112,30 @@ def make_period(
     turned = channels.T * even * (turn / np.sqrt(np.maximum(snr / _STRONGEST, 1.0)))[:, None]
     typical_mbps = shannon_mbps(_TYPICAL * snr / (margin * gap), link.bandwidth_mhz)
     need = np.clip(demand_mbps, 1e-100, 1e100) * slots
-    priority = np.where(need > best_mbps * slots, 0.0, priority)
+    priority = _scaled_priority(np.where(need > best_mbps * slots, 0.0, priority), slots)
     return Period(
         slots, channels, amplitude, share, priced, link.max_power_w,
         np.ascontiguousarray(np.stack([turned.real, turned.imag], axis=1)),
         bool((np.abs(turned.imag) > 1e-6 * np.abs(turned.real)).any()),
-        home, need, np.maximum(priority / (priority.max() or 1.0), LEAST_PRIORITY), margin,
+        home, need, priority, margin,
         np.where(waits, np.minimum(typical_mbps, best_mbps), 1.0), best_mbps,
         mode_sinr, mode_mbps, link.bandwidth_mhz / LN2, gap, wide_flag(beams),
     )  # fmt: skip
+
+
+def _scaled_priority(priority: Array, slots: int) -> Array:
+    """[U] priorities whose lowest above zero is 1, with needlessly wide gaps between them narrowed.
+
+    A ratio that outweighs all other users, and any difference in turns, already decides every
+    conflict. A wider one would only take longer for the prices to cross.
+    """
+    levels, level = np.unique(priority[priority > 0.0], return_inverse=True)
+    decisive, scaled = 10.0 * max(len(priority), slots), np.full(len(priority), LEAST_PRIORITY)
+    if len(levels) and levels[-1] / decisive > levels[0]:
+        logs = np.append(0.0, np.minimum(np.diff(np.log(levels)), math.log(decisive))).cumsum()
+        levels = np.exp(logs * min(1.0, _WIDEST_LOG / logs[-1]))
+    scaled[priority > 0.0] = levels[level] / levels[:1]
+    return scaled
 
 
 def fill_book(

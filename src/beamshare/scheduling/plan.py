@@ -12,6 +12,7 @@ from beamshare.link.budget import Link
 from beamshare.link.shannon import is_satisfied
 from beamshare.scheduling.limits import check_whole
 from beamshare.scheduling.period import Book, Period, home_beams
+from beamshare.scheduling.spacing import find_turns, spread_turns
 from beamshare.scheduling.weights import slot_weights
 
 
@@ -60,12 +61,9 @@ class Schedule:
 
     @cached_property
     def longest_wait(self) -> Indices:
-        """[U] the most slots in a row without a turn, while the user is still owed traffic."""
-        longest, since = np.zeros((2, len(self.rate_mbps) + 1), np.int64)  # The last is for -1.
-        for slot, users in enumerate(self.users):
-            longest[users] = np.maximum(longest[users], slot - since[users])
-            since[users] = slot + 1
-        return np.maximum(longest[:-1], np.where(self.satisfied, 0, self.slots - since[:-1]))
+        """[U] the most slots in a row without a turn, as the plan is flown again and again."""
+        gaps = find_turns(self.users, np.arange(self.slots), len(self.rate_mbps)).longest_gap
+        return np.where(self.turns > 0, gaps - 1, self.slots * (self.demand_mbps > 0.0))
 
     @cached_property
     def modcod(self) -> NDArray[Any] | None:
@@ -84,7 +82,8 @@ class Schedule:
 def make_schedule(
     method: str, demand_mbps: Array, link: Link, period: Period, book: Book
 ) -> Schedule:
-    """Read a full book."""
+    """Read a full book, with its slots in an order that spreads each user's turns."""
+    book = spread_turns(period, book)
     rate_mbps = book.had / period.slots
     return Schedule(
         method, demand_mbps, rate_mbps, is_satisfied(rate_mbps, demand_mbps),
