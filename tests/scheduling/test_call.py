@@ -6,7 +6,7 @@ import signal
 import numpy as np
 import pytest
 
-from beamshare import InputError, InputWarning, schedule
+from beamshare import InputError, InputWarning, schedule, terminal_channels
 from beamshare.scheduling import call
 from beamshare.scheduling.table import SCHEDULERS
 from tests.scheduling.cases import crowd
@@ -68,6 +68,15 @@ def test_the_default_period_gives_each_user_several_turns():
 def test_channels_that_were_not_divided_by_the_noise_get_a_warning():
     with pytest.warns(InputWarning, match="noise_power_w"):
         schedule(crowd(3) * 1e-6, 10, 50)
+
+
+def test_another_bandwidth_with_the_default_noise_gets_a_warning():
+    place = ([48, 40], [10, -3])
+    with pytest.warns(InputWarning, match=r"noise_power_w=0\.5") as caught:
+        schedule(terminal_channels(*place), 5, bandwidth_mhz=250)
+    assert caught[0].filename == __file__
+    schedule(terminal_channels(*place), 5, bandwidth_mhz=250, noise_power_w=1)
+    schedule(terminal_channels(*place, noise_dbw=-121.3), 5, bandwidth_mhz=250)
 
 
 @pytest.mark.parametrize("method", SCHEDULERS)

@@ -18,6 +18,7 @@ from beamshare.link.arguments import as_floats, name_user, show
 from beamshare.link.budget import Link, default_power_w
 from beamshare.link.diagnosis import noise_warning
 from beamshare.link.margins import check_margins
+from beamshare.link.mismatch import warn_of_noise_kept
 from beamshare.scheduling.limits import (
     as_terminals,
     check_whole,
@@ -87,6 +88,7 @@ def schedule(
     real_link: Any = (max_feed_power_w, modcods, roll_off, margin_db)
     budget_w = default_power_w(beams) if max_power_w is None else max_power_w
     link = Link("joint", budget_w, bandwidth_mhz, noise_power_w, *real_link)
+    warn_of_noise_kept(link, noise_power_w, channels)
     check_margins(link.margins_db(users), None)
     demand, worth = (
         _one_each("demand_mbps", demand_mbps, users),
