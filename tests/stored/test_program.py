@@ -106,8 +106,17 @@ def test_the_slots_keep_their_fields_and_turns(folders, name):
     assert {field: np.shape(now[field]) for field in then} == {
         field: np.shape(value) for field, value in then.items()
     }
-    for field in ("period", "slot", "user", "name", "power_w", "rate_mbps", "modcod"):
+    for field in ("period", "user", "name", "power_w", "rate_mbps", "modcod"):
         assert_same(np.sort(now[field]), np.sort(then[field]), field)
+    assert _groups(now) == _groups(then)
+
+
+def _groups(table):
+    """Who shares a slot, whatever the order of the slots."""
+    groups = {}
+    for period, slot, user in zip(table["period"], table["slot"], table["user"], strict=True):
+        groups.setdefault((period, slot), []).append(user)
+    return sorted(groups.values())
 
 
 @pytest.mark.parametrize("name", ["plan.csv", "slots.csv", "replayed.csv"])

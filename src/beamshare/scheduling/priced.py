@@ -131,7 +131,7 @@ def _paced(period: Period, admitted: Mask, advance: Advance) -> Book:
     step = STEP * np.sqrt(np.minimum(_STEADY_TURNS * period.typical_mbps / period.need, 1.0))
     # Beside other traffic, an admitted user may best be served often and at a low price.
     reserve = 0.99 if admitted[period.home >= 0].all() else math.exp(-1.0)
-    return _plan(period, Pricing(1.0 * admitted, step, 1.0, reserve, 0.01), advance)
+    return _plan(period, Pricing(admitted.astype(float), step, 1.0, reserve, 0.01), advance)
 
 
 def _plan(period: Period, pricing: Pricing, advance: Advance) -> Book:

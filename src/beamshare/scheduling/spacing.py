@@ -24,7 +24,7 @@ Served = NDArray[np.int32]
 class Turns(NamedTuple):
     """Each is [U]."""
 
-    count: Indices
+    number: Indices
     longest_gap: Indices  # in slots, from one turn to the next
     last: Indices  # the last turn's position
 
@@ -38,7 +38,7 @@ def spread_turns(period: Period, book: Book) -> Book:
     if unevenness > _EVEN_ENOUGH:
         fresh = _by_lateness(served, len(satisfied))
         order = fresh if _unevenness(served, fresh, satisfied) < unevenness else order
-    return Book(book.planned, *(column[order] for column in book[1:-1]), book.had)
+    return book._replace(**{name: getattr(book, name)[order] for name in Book._fields[1:-1]})
 
 
 def uneven(period: Period, book: Book) -> bool:
@@ -60,7 +60,7 @@ def _served(book: Book) -> Served:
 
 def _unevenness(served: Served, order: Indices, satisfied: Mask) -> float:
     turns = find_turns(served, order, len(satisfied))
-    return float(np.median((turns.longest_gap * turns.count)[satisfied])) / len(order)
+    return float(np.median((turns.longest_gap * turns.number)[satisfied])) / len(order)
 
 
 def _folded(served: Served, satisfied: Mask) -> tuple[float, Indices]:
@@ -86,7 +86,7 @@ def _by_lateness(served: Served, users: int) -> Indices:
     """Fill each position in turn with the slot whose users are the most overdue."""
     is_busy = (served >= 0).any(axis=1)
     order = np.random.default_rng(0).permutation(np.flatnonzero(is_busy))
-    left = find_turns(served, order, users).count.astype(float)
+    left = find_turns(served, order, users).number.astype(float)
     pace = np.maximum(left, 1.0) / len(order)
     state = (left, pace, -0.5 / pace, np.zeros(users))
     size = max(1, _CHUNK_ENTRIES // served.shape[1])
