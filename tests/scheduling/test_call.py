@@ -91,7 +91,7 @@ def test_a_long_run_shows_progress_but_not_in_a_log(progress, shown, monkeypatch
     monkeypatch.setattr(call, "_QUIET_S", -1.0)
     schedule(crowd(4), 10, 50, progress=progress)
     out, err = capsys.readouterr()
-    assert out == "" and (err.endswith("priced: 100% planned\n") if shown else err == "")
+    assert out == "" and (re.search(r"priced .* 100%", err) if shown else err == "")
 
 
 def test_ctrl_c_stops_a_long_run_and_spoils_no_later_one():

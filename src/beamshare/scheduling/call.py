@@ -1,11 +1,7 @@
 """From channels and demands to a plan over many slots: `schedule`."""
 
 import math
-import sys
-import time
-import warnings
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from importlib import import_module
 from typing import Any
 
@@ -13,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from beamshare.arrays import Array, Channels
-from beamshare.errors import InputError, InputWarning
+from beamshare.errors import InputError, warn
 from beamshare.link.arguments import as_floats, name_user, show
-from beamshare.link.budget import Link, default_power_w
+from beamshare.link.budget import Link, ScheduleLink
 from beamshare.link.diagnosis import noise_warning
 from beamshare.link.margins import check_margins
 from beamshare.link.mismatch import warn_of_noise_kept
+from beamshare.progress import progress as shown
 from beamshare.scheduling.limits import (
     as_terminals,
     check_whole,
@@ -26,9 +23,10 @@ from beamshare.scheduling.limits import (
     most_slots,
     slots_warning,
 )
-from beamshare.scheduling.period import Advance, home_beams, make_period
+from beamshare.scheduling.period import home_beams, make_period
 from beamshare.scheduling.plan import Schedule, make_schedule
 from beamshare.scheduling.table import SCHEDULERS
+from beamshare.setting import named
 
 _QUIET_S = 2.0  # A shorter run shows no progress.
 _STRONGEST = 1e15  # Above this SNR, rounding would cost users the rates that they were promised.
@@ -50,6 +48,7 @@ def schedule(
     roll_off: float | None = Link.roll_off,
     margin_db: ArrayLike = 0.0,
     progress: Callable[[float], None] | bool | None = None,
+    **more: Any,
 ) -> Schedule:
     """Let users take turns: satisfy the most, by priority, and then carry the most traffic.
 
@@ -85,9 +84,17 @@ def schedule(
         raise InputError(f"progress must be a function, True, False or None, not {show(progress)}")
     array = as_terminals("channels", channels)
     beams, users = array.shape
-    real_link: Any = (max_feed_power_w, modcods, roll_off, margin_db)
-    budget_w = default_power_w(beams) if max_power_w is None else max_power_w
-    link = Link("joint", budget_w, bandwidth_mhz, noise_power_w, *real_link)
+    link = ScheduleLink.sized(
+        beams,
+        max_power_w=max_power_w,
+        bandwidth_mhz=bandwidth_mhz,
+        noise_power_w=noise_power_w,
+        max_feed_power_w=max_feed_power_w,
+        modcods=modcods,
+        roll_off=roll_off,
+        margin_db=margin_db,
+        **more,
+    )
     warn_of_noise_kept(link, noise_power_w, channels)
     check_margins(link.margins_db(users), None)
     demand, worth = (
@@ -100,11 +107,10 @@ def schedule(
     if slots is None:
         slots = min(default_slots(home), most_slots(beams))
     slots = check_whole("slots", slots, 1, most_slots(beams))
-    for doubt in (*_channel_warnings(array, link), slots_warning(home, slots)):
-        if doubt:
-            warnings.warn(doubt, InputWarning, stacklevel=2)
+    _warn_of_channels(array, link)
+    warn("slots", slots_warning(home, slots), 2)
     period = make_period(array, demand, worth, slots, link)
-    with _shown(progress, method) as advance:
+    with shown(method, show=progress, after_s=_QUIET_S) as advance:
         book = import_module(SCHEDULERS[method].module).run(period, seed, advance)
     return make_schedule(method, demand, link, period, book)
 
@@ -132,36 +138,13 @@ def _check_strength(channels: Channels, link: Link) -> None:
         )
 
 
-def _channel_warnings(channels: Channels, link: Link) -> Iterator[str]:
+def _warn_of_channels(channels: Channels, link: Link) -> None:
     beams, users = channels.shape
     if len(blocked := np.flatnonzero(~channels.any(axis=0))):
         who = "1 user has" if len(blocked) == 1 else f"{len(blocked):,} users have"
-        yield f"{who} an all-zero channel, and so no turn: the first is {name_user(blocked[0])}"
+        first = name_user(blocked[0])
+        warn("blocked", f"{who} an all-zero channel, and so no turn: the first is {first}", 3)
     # That check shares the budget among all users, of whom a slot serves at most one a beam.
-    if doubt := noise_warning(
-        channels, link.max_power_w * max(users / beams, 1), link.noise_power_w
-    ):
-        yield f"{doubt} (noise_power_w)"
-
-
-@contextmanager
-def _shown(progress: Advance | bool | None, title: str) -> Iterator[Advance]:
-    """Yield the caller's function, or one that shows a percentage if the run is long."""
-    if callable(progress):
-        yield progress
-    elif progress is False or not (progress or (sys.stderr and sys.stderr.isatty())):
-        yield lambda part: None
-    else:
-        began, done = time.monotonic(), 0.0
-
-        def advance(part: float) -> None:
-            nonlocal done
-            done += part
-            if time.monotonic() - began > _QUIET_S:
-                print(f"\r{title}: {done:.0%} planned", end="", file=sys.stderr, flush=True)
-
-        try:
-            yield advance
-        finally:
-            if time.monotonic() - began > _QUIET_S:
-                print(file=sys.stderr)
+    budget_w = link.max_power_w * max(users / beams, 1)
+    if warning := noise_warning(channels, budget_w, link.noise_power_w):
+        warn("noise", f"{warning} ({named('noise_power_w')})", 3)
