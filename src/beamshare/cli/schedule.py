@@ -29,6 +29,7 @@ from beamshare.planning.page import write_page
 from beamshare.planning.summary import Summary
 from beamshare.planning.traffic import Traffic, channel_traffic, terminal_traffic
 from beamshare.scheduling.table import SCHEDULERS
+from beamshare.setting import named
 
 _FOR_TERMINALS = ("columns", "pattern", "cluster", *SCENARIO_FLAGS)
 _FOR_CHANNELS = (
@@ -52,8 +53,8 @@ def run_schedule(flags: Namespace) -> None:
         raise InputError("--weights needs --slots-out, the file to write them to")
     with ExitStack() as stack:
         given = _channels(stack, flags) if _has_channels(flags) else _terminals(flags)
-        named = map(Path, filter(None, (flags.demand, flags.modcods, flags.estimator)))
-        _check_outputs(flags, [*given.files, *named])
+        others = map(Path, filter(None, (flags.demand, flags.modcods, flags.estimator)))
+        _check_outputs(flags, [*given.files, *others])
         day = _plan(flags, given)
     writers = {
         flags.out: partial(write_plan, day=day),
@@ -146,17 +147,13 @@ def _refuse(flags: Namespace, names: Iterable[str], why: str) -> None:
     """No flag is ignored in silence."""
     for name in names:
         if (value := getattr(flags, name)) is not None and value is not False:
-            raise InputError(f"{_flag(name)} {why}")
-
-
-def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
+            raise InputError(f"{named(name)} {why}")
 
 
 def _check_outputs(flags: Namespace, inputs: list[Path]) -> None:
     for name, suffixes in {"out": (), "slots_out": (), "report": (".html", ".htm")}.items():
         if path := getattr(flags, name):
-            check_output(path, inputs, suffixes, _flag(name))
+            check_output(path, inputs, suffixes, named(name))
     if flags.out and flags.slots_out and flags.out.resolve() == flags.slots_out.resolve():
         raise InputError(f"{flags.out}: --out and --slots-out must be different files")
 
@@ -175,13 +172,9 @@ def _plan(flags: Namespace, given: _Input) -> Day:
             seed=flags.seed,
             keep_schedules=bool(flags.slots_out),
             advance=advance,
-            **asked.link.keywords(),
+            link=asked.link,
         )
-    doubts = [
-        doubt.replace("(noise_power_w)", "(--noise-power-w or --noise-power-dbw)")
-        for doubt in day.warnings
-    ]
-    return replace(day, settings=day.settings | asked.settings, warnings=tuple(doubts))
+    return replace(day, settings=day.settings | asked.settings)
 
 
 def _show(summary: Summary) -> None:

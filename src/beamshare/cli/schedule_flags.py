@@ -4,23 +4,10 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from beamshare.channel.scenario import Aperture, Scenario, Terminal
+from beamshare.channel.scenario import Terminal
 from beamshare.cli import flags, parse
+from beamshare.planning.link import SCENARIO_FLAGS
 from beamshare.scheduling.table import SCHEDULERS
-
-SCENARIO_FLAGS: dict[str, tuple[Any, str]] = {
-    "satellite_lon_deg": (Scenario, "where it is over the equator; west is negative"),
-    "altitude_km": (Scenario, "its height"),
-    "frequency_ghz": (Scenario, "the downlink's"),
-    "beamwidth_deg": (Aperture, "each beam's width at -3 dB"),
-    "peak_gain_dbi": (Aperture, "each beam's gain"),
-    "spacing_beamwidths": (Aperture, "of the lattice, which is laid if no column names beams"),
-    "centre_lat_deg": (Aperture, "where one beam of the lattice points"),
-    "centre_lon_deg": (Aperture, "likewise"),
-    "diameter_m": (Terminal, "of the dishes, if no column gives it"),
-    "efficiency": (Terminal, "of the dishes"),
-}
-"""The scenario's values by name, each with the class that has its default."""
 
 _EXAMPLES = """\
 examples:
@@ -83,14 +70,7 @@ def _add_scheduler(group: Any) -> None:
 
 
 def _add_satellite(group: Any) -> None:
-    for name, (owner, text) in SCENARIO_FLAGS.items():
-        group.add_argument(
-            f"--{name.replace('_', '-')}",
-            type=parse.number,
-            metavar=name.rpartition("_")[2].upper() if "_" in name else "SHARE",
-            help=f"{text} (default: {getattr(owner, name):g})",
-        )
-    group.add_argument("--cloud", action="store_true", help="attenuate by cloud, after ITU-R P.840")
+    flags.add_settings(group, SCENARIO_FLAGS.values())
     text = "your own beams' gains: a .mat, .npz or HDF5 file, or a folder with a text file a beam"
     group.add_argument("--pattern", metavar="FILE", type=Path, help=text)
     text = "the numbers of the pattern's beams to use, such as 1,2,5 (default: all)"

@@ -5,7 +5,7 @@ import json
 import math
 import os
 from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
@@ -18,7 +18,6 @@ from beamshare.errors import InputError
 from beamshare.files.atomic import try_writing, write_outputs
 from beamshare.files.cells import spreadsheet_safe
 from beamshare.files.matlab import write_mat
-from beamshare.link.budget import Link
 
 FORMAT_VERSION = 1
 UNITS = {
@@ -109,18 +108,6 @@ class Rows:
 
 
 Output = Results | Rows
-
-
-def recorded_link(link: Link) -> dict[str, Any]:
-    """The link as an output records it, without what is not in use."""
-    settings = {name: value for name, value in asdict(link).items() if value is not None}
-    if link.modcods is None:
-        del settings["roll_off"]
-    elif not isinstance(link.modcods, str):
-        settings["modcods"] = "a table"
-    if not link.margin_db:
-        del settings["margin_db"]
-    return settings
 
 
 def check_output(

@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from beamshare.arrays import Array, Indices
+from beamshare.arrays import Array
 from beamshare.channel.geometry import MIN_ELEVATION_DEG, Satellite
 from beamshare.channel.grid import GainGrid
-from beamshare.channel.scenario import Scenario
+from beamshare.channel.scenario import Aperture, Scenario, Terminal, Weather
 from beamshare.channel.terminals import LATTICE, Layout
 from beamshare.files.terminals import Terminals
-from beamshare.planning.wording import degrees, label, numbered, place, span
-from beamshare.setting import named
+from beamshare.link.budget import ScheduleLink
+from beamshare.planning.wording import degrees, label, numbered, place
+from beamshare.setting import describe, named, settings_of
 
 BEAMWIDTH = "scenario.aperture.beamwidth_deg"
 _LONGITUDE = "scenario.satellite_lon_deg"
@@ -55,77 +55,64 @@ def pattern_advice(layout: Layout, grid: GainGrid) -> tuple[int, str]:
 
 def assumed(layout: Layout, terminals: Terminals) -> tuple[dict[str, str], dict[str, Any]]:
     """Return the satellite, its beams and the dishes: as lines by label, and as values by name."""
-    scenario, beams = layout.scenario, len(layout.beam_names)
-    aperture, dish = scenario.aperture, scenario.terminal
-    values = {
-        name: getattr(scenario, name)
-        for name in ("satellite_lon_deg", "altitude_km", "frequency_ghz")
-    }
-    values |= asdict(dish) | {"cloud": scenario.weather.cloud}
-    if terminals.diameter_m is not None:
-        del values["diameter_m"]
+    scenario, values, dishes_m = layout.scenario, layout.scenario.keywords(), terminals.diameter_m
+    unused = [*settings_of(Aperture)] if layout.grid else [*LATTICE] * bool(terminals.beam)
+    unused += ["diameter_m"] * (dishes_m is not None)
+    values = {name: value for name, value in values.items() if name not in unused}
     if layout.grid:
         values["pattern"] = scenario.pattern.path or layout.grid.source
         pointing = "from the pattern; each terminal belongs to its strongest"
         antenna = f"the pattern in {values['pattern']}"
     else:
-        used = ("peak_gain_dbi", "beamwidth_deg", *(() if terminals.beam else LATTICE))
-        values |= {name: getattr(aperture, name) for name in used}
         pointing = (
             "each pointed at the mean direction of the terminals that name it"
             if terminals.beam
-            else f"those of a hexagonal lattice, {aperture.spacing_beamwidths:g} beamwidths apart, "
-            "that have terminals"
+            else f"those of a hexagonal lattice, {values['spacing_beamwidths']:g} beamwidths "
+            "apart, that have terminals"
         )
-        antenna = (
-            f"a stand-in for yours: an ideal circular aperture, {aperture.beamwidth_deg:g}° wide "
-            f"at -3 dB, with a peak gain of {aperture.peak_gain_dbi:g} dBi"
-        )
-    sizes = [dish.diameter_m] if terminals.diameter_m is None else terminals.diameter_m
-    weather = "cloud and no rain" if scenario.weather.cloud else "clear sky"
+        antenna = f"a stand-in for yours: an ideal circular aperture, {_said(Aperture, values)}"
+    dishes = {} if dishes_m is None else {"diameter_m": dishes_m[~np.isnan(layout.lat_deg)]}
     return {
-        "Satellite": f"{degrees(scenario.satellite_lon_deg, 'EW')}, {scenario.altitude_km:,g} km "
-        f"above the equator, {scenario.frequency_ghz:g} GHz, {weather}",
-        "Beams": f"{beams}, {pointing}",
+        "Satellite": f"{degrees(scenario.satellite_lon_deg, 'EW')}, {_said(Scenario, values)}, "
+        f"{_said(Weather, values)}",
+        "Beams": f"{len(layout.beam_names)}, {pointing}",
         "Antenna": antenna,
-        "Dishes": f"{span(sizes)} m, efficiency {dish.efficiency:g}, noise {dish.noise_dbw:g} dBW",
+        "Dishes": _said(Terminal, values | dishes),
     }, values
 
 
-def dead_feeds(settings: dict[str, Any], beams: int) -> Indices:
-    """The amplifiers whose limit is 0 W. Amplifier n feeds beam n."""
-    return np.flatnonzero(np.broadcast_to(settings.get("max_feed_power_w", 1), beams) == 0)
-
-
-def dark_beams(settings: dict[str, Any], beam_names: tuple[str, ...]) -> Iterator[str]:
-    """Yield a line if any amplifier is dead."""
-    if len(dead := dead_feeds(settings, len(beam_names))):
-        yield (
-            f"dead {numbered('amplifier', map(str, dead))} (0 W; counted from 0) "
-            f"leave{'s' * (len(dead) == 1)} "
-            f"{numbered('beam', [label(beam_names[at]) for at in dead])} dark; users there get "
-            "only what reaches them from other beams"
-        )
+def _said(owner: type, values: dict[str, Any]) -> str:
+    return ", ".join(describe(owner, values, unset=True).values())
 
 
 def link_assumed(settings: dict[str, Any], beam_names: tuple[str, ...]) -> dict[str, str]:
     """Say what a link's recorded settings mean for the plan."""
-    budget_w, limits_w = settings["max_power_w"], settings.get("max_feed_power_w")
-    amplifiers, beams = "no limit on any one amplifier", len(beam_names)
-    if limits_w is not None:
-        amplifiers = f"each amplifier limited to {span(limits_w, '.4g')} W"
-    if len(dead := dead_feeds(settings, beams)):
-        amplifiers += f"; dark: {numbered('beam', [label(beam_names[at]) for at in dead])}"
-    rates = "Shannon's rates, which a modem does not reach"
-    if "modcods" in settings:
-        rates = f"MODCODs of {settings['modcods']}, roll-off {settings['roll_off']:g}"
-    margin = f"margin {span(settings['margin_db'])} dB" if "margin_db" in settings else "no margin"
-    noise = f", noise {settings['noise_power_w']:g} W" * (settings["noise_power_w"] != 1)
-    return {
-        "Power": f"{budget_w:,.5g} W in all, {budget_w / beams:,.4g} W a beam; {amplifiers}",
-        "Link": f"{settings['bandwidth_mhz']:g} MHz in every beam, precoded{noise}; {rates}; "
-        f"{margin}",
-    }
+    said, budget_w = describe(ScheduleLink, settings, unset=True), settings["max_power_w"]
+    power = [f"{budget_w:,.5g} W in all, {budget_w / len(beam_names):,.4g} W a beam"]
+    power.append(said.pop("max_feed_power_w"))
+    if dark := _dark(settings, beam_names):
+        power.append(f"dark: {numbered('beam', dark.values())}")
+    said["bandwidth_mhz"] += " in every beam, precoded"
+    del said["max_power_w"]
+    if settings["noise_power_w"] == 1:  # The channels are divided by it.
+        del said["noise_power_w"]
+    return {"Power": "; ".join(power), "Link": "; ".join(said.values())}
+
+
+def dark_beams(settings: dict[str, Any], beam_names: tuple[str, ...]) -> Iterator[str]:
+    """Yield a line if any amplifier is dead."""
+    if dark := _dark(settings, beam_names):
+        yield (
+            f"dead {numbered('amplifier', map(str, dark))} (0 W; counted from 0) "
+            f"leave{'s' * (len(dark) == 1)} {numbered('beam', dark.values())} dark; users there "
+            "get only what reaches them from other beams"
+        )
+
+
+def _dark(settings: dict[str, Any], beam_names: tuple[str, ...]) -> dict[int, str]:
+    """Each amplifier whose limit is 0 W, with the name of the beam that it feeds."""
+    limits_w = np.broadcast_to(settings.get("max_feed_power_w", math.inf), len(beam_names))
+    return {feed: label(name) for feed, name in enumerate(beam_names) if limits_w[feed] == 0}
 
 
 def doubts(layout: Layout, terminals: Terminals) -> Iterator[str]:

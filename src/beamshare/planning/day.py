@@ -1,24 +1,21 @@
 """Plan each period of a day alone, with periods side by side on threads."""
 
-import warnings
-from collections.abc import Callable, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from threading import Event
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from beamshare.arrays import Indices
-from beamshare.compute.threads import thread_count
-from beamshare.errors import InputError, InputWarning
-from beamshare.files.results import recorded_link
-from beamshare.link.budget import Link, default_power_w
+from beamshare.compute.threads import run_tasks, thread_count
+from beamshare.errors import InputError, gathered_warnings, warn
+from beamshare.link.budget import Link, ScheduleLink
 from beamshare.link.diagnosis import level_warning
 from beamshare.planning.assumptions import dark_beams, link_assumed
 from beamshare.planning.traffic import Traffic
 from beamshare.planning.wording import span
+from beamshare.progress import Advance
 from beamshare.result import replay
 from beamshare.scheduling.call import schedule
 from beamshare.scheduling.limits import MAX_ENTRIES
@@ -92,65 +89,49 @@ def plan_day(
     methods: Sequence[str] = ("priced",),
     busiest_methods: Sequence[str] = (),
     *,
+    link: Link | None = None,
     slots: int | None = None,
     seed: int = 0,
     keep_schedules: bool = False,
-    advance: Callable[[float], None] = lambda share: None,
-    **link: Any,
+    advance: Advance = lambda share: None,
+    **link_values: Any,
 ) -> Day:
     """Call `schedule` for each period.
 
     Args:
         methods: the plan's scheduler, and then others that plan every period too.
         busiest_methods: those that plan only the period with the most demand.
+        link: by default, `schedule`'s.
         advance: takes each share of the work as it is done.
-        link: `schedule`'s keywords.
     """
-    beams, periods, stop = len(traffic.beam_names), range(len(traffic.periods)), Event()
+    beams, periods = len(traffic.beam_names), range(len(traffic.periods))
     if keep_schedules and len(periods) * beams * (slots or _USUAL_SLOTS) > MAX_ENTRIES:
         raise InputError(
             f"the slots of {len(periods):,} periods in {beams} beams are past the limit of "
             f"{MAX_ENTRIES:,} turns that can be written; take fewer periods at a time"
         )
-    if link.get("max_power_w") is None:
-        link["max_power_w"] = default_power_w(beams)
-    settings = {"method": methods[0], "seed": seed, **recorded_link(Link("joint", **link))}
+    link = link or ScheduleLink.sized(beams, **link_values)
+    keywords = {"slots": slots, "seed": seed, **link.keywords()}
     runs = [Run(method, period) for method in methods for period in periods]
     runs = list(dict.fromkeys(runs + [Run(method, traffic.busiest) for method in busiest_methods]))
     runs = runs if traffic.demand_mbps.any() else runs[: len(periods)]  # Nothing to compare.
 
-    def progress(share: float) -> None:
-        if stop.is_set():
-            raise CancelledError
-        advance(share / len(runs))
-
-    def plan(run: Run) -> tuple[Columns, Schedule | None]:
-        columns, made = _plan(traffic, run, slots=slots, seed=seed, progress=progress, **link)
+    def plan(run: Run, report: Advance) -> tuple[Columns, Schedule | None]:
+        columns, made = _plan(traffic, run, progress=report, **keywords)
         return columns, made if keep_schedules and run.method == methods[0] else None
 
     largest = beams * max(*map(len, traffic.rows), slots or 0)
     threads = max(1, min(thread_count(), _ENTRIES_AT_ONCE // largest))
-    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
-        # The plan names those users and beams itself.
-        warnings.filterwarnings("ignore", ".*(all-zero channel|dead)")
-        pool = ThreadPoolExecutor(threads)
-        try:
-            futures = {run: pool.submit(plan, run) for run in runs}
-            for future in as_completed(futures.values()):
-                future.result()
-        finally:
-            stop.set()
-            pool.shutdown(cancel_futures=True)
-    # Each period repeats a warning with its own figures, so one of each kind is kept.
-    doubts = {text[:12]: text for text in sorted(str(one.message) for one in caught or ())}
-    done = {run: future.result() for run, future in futures.items()}
+    with gathered_warnings("blocked") as found:  # The plan lists those users.
+        done = run_tasks(plan, runs, threads, advance)
+    settings = {"method": methods[0], "seed": seed, **link.recorded(), **traffic.settings}
     return Day(
         traffic,
         methods[0],
-        {run: columns for run, (columns, _) in done.items()},
-        settings | traffic.settings,
-        (*traffic.warnings, *dark_beams(settings, traffic.beam_names), *doubts.values()),
-        [made for _, made in done.values() if made],
+        {run: columns for run, (columns, _) in zip(runs, done, strict=True)},
+        settings,
+        (*traffic.warnings, *dark_beams(settings, traffic.beam_names), *map(str, found)),
+        [made for _, made in done if made],
     )
 
 
@@ -169,8 +150,7 @@ def _plan(traffic: Traffic, run: Run, **keywords: Any) -> tuple[Columns, Schedul
         columns["satisfied"] = plan.satisfied & ~np.isnan(traffic.layout.lat_deg[rows])
     columns["slots"] = np.broadcast_to(plan.slots, len(rows))
     if actual is not None and outcome:
-        if doubt := level_warning(channels, actual):
-            warnings.warn(doubt, InputWarning, stacklevel=1)
+        warn("level", level_warning(channels, actual), 1)
         columns["actual_rate_mbps"] = outcome.rate_mbps
         columns |= {"actual_satisfied": outcome.satisfied, "missed": outcome.missed}
     return columns, plan

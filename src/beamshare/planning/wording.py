@@ -31,8 +31,7 @@ def count(users: float) -> str:
 
 def span(values: Any, form: str = "g") -> str:
     """One value, or the least and the greatest."""
-    ends = (np.nanmin(values), np.nanmax(values))
-    return " to ".join(dict.fromkeys(f"{end:{form}}" for end in ends))
+    return " to ".join(dict.fromkeys(f"{end:{form}}" for end in (np.min(values), np.max(values))))
 
 
 def degrees(angle_deg: float, sides: str, form: str = "g") -> str:
