@@ -14,7 +14,6 @@ MAX_TEXT_BYTES = 256 * 2**20
 MAX_CELLS = 20_000_000
 MAX_ROWS = 10_000_000
 """Rows of a list of terminals, over all its periods and files."""
-MAX_TERMINALS = MAX_ROWS
 
 
 def size_text(size_bytes: int) -> str:

@@ -16,7 +16,7 @@ from beamshare.channel.terminals import Layout
 from beamshare.errors import InputError
 from beamshare.files.channels import ChannelSource
 from beamshare.files.demands import Demands
-from beamshare.files.limits import MAX_TERMINALS
+from beamshare.files.limits import MAX_ROWS
 from beamshare.files.terminals import Terminals
 from beamshare.link.arguments import MAX_USERS
 from beamshare.planning.assumptions import BEAMWIDTH, assumed, doubts, pattern_advice, sight_advice
@@ -121,10 +121,10 @@ def channel_traffic(
     """Take each sample of a user's own channels as a period. Beams are counted from 0."""
     samples, users, lock = source.samples, source.users, Lock()
     _check_crowd(source.name, source.beams, users)
-    if samples * users > MAX_TERMINALS:
+    if samples * users > MAX_ROWS:
         raise InputError(
             f"{source.name}: {samples:,} samples of {users:,} users are past the limit of "
-            f"{MAX_TERMINALS:,} rows in one plan; take part with --samples"
+            f"{MAX_ROWS:,} rows in one plan; take part with --samples"
         )
 
     def reader(file: ChannelSource) -> Callable[[int], Channels]:
