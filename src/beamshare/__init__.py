@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from beamshare.errors import ConditionsWarning, InputError, InputWarning
     from beamshare.estimation import fit_estimator
     from beamshare.learning.loading import load_model
+    from beamshare.planning.job import plan_terminals
     from beamshare.result import Allocation, Outcome, replay
     from beamshare.scheduling.call import schedule
     from beamshare.scheduling.plan import Schedule
@@ -35,6 +36,7 @@ __all__ = [
     "fit_estimator",
     "guard",
     "load_model",
+    "plan_terminals",
     "replay",
     "schedule",
     "terminal_channels",
@@ -53,6 +55,7 @@ _HOMES = {
     "fit_estimator": "estimation",
     "guard": "allocation",
     "load_model": "learning.loading",
+    "plan_terminals": "planning.job",
     "replay": "result",
     "schedule": "scheduling.call",
     "terminal_channels": "channel.terminals",

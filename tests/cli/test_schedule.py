@@ -55,7 +55,8 @@ def test_a_workbook_gives_the_python_calls_plan_and_says_where_capacity_is_short
     assert f"{expected.satisfied.sum()} of 40 terminals get their demand" in done.out
     assert all(words in done.out for words in ("20°E", "a stand-in", "31.04 W a beam"))
     short = np.bincount(rows["beam"].astype(int), DEMAND - expected.carried_mbps)
-    first = done.out.split("The shortest")[1].splitlines()[3].split()
+    first = done.out.split("the most unmet demand")[1].splitlines()[3].split()
+    assert f"Beams {short.argmax()}, " in done.out
     assert (first[0], first[-1]) == (str(short.argmax()), f"{short.max():,.0f}")
 
 
@@ -144,7 +145,9 @@ def test_channels_are_restored_planned_and_replayed(plan, run):
     np.testing.assert_allclose(rows["rate_mbps"][last].astype(float), expected.rate_mbps)
     np.testing.assert_allclose(rows["actual_rate_mbps"][last].astype(float), outcome.rate_mbps)
     assert rows["beam"][last].tolist() == list(map(str, expected.home_beam))
-    assert all(words in done.out for words in ("On the actual", "semi_orthogonal", "random"))
+    assert all(
+        words in done.out for words in ("On the actual", "an outage", "semi_orthogonal", "random")
+    )
 
 
 @pytest.mark.parametrize(
@@ -218,7 +221,11 @@ def test_one_demand_serves_a_list_that_has_none(plan):
 
 
 def test_rows_with_no_position_are_listed_and_change_no_other(plan):
-    others = {"Dish": np.full(40, 0.7), "Beam": 1 + (LON > 10), "Name": np.arange(40) + 100}
+    others = {
+        "Dish": np.full(40, 0.7),
+        "Beam": (LON > 10) + 2 * (LAT > 48),
+        "Name": np.arange(40) + 100,
+    }
     write_list(**others)
     plan(f"list.csv {LINK} --out whole.csv")
     lines = Path("list.csv").read_text().splitlines()
@@ -232,6 +239,7 @@ def test_rows_with_no_position_are_listed_and_change_no_other(plan):
     for text in (done.out, page):
         assert all(words in text for words in ("Lost", "Gone", "unplaced", "0.7 m"))
         assert not re.search(r"\bnan\b", text)
+    assert done.err.count("\n") == 1
     assert page.count("<circle") == 40
     plan(f"list.csv {LINK} --out plan.json")
     assert json.loads(Path("plan.json").read_text())["lat_deg"][1:4] == [LAT[1], None, None]

@@ -41,7 +41,7 @@ def test_each_beam_is_judged_in_its_worst_period(traffic):
     table = summary.beam_table(summary.short)
     assert (table["Beam"], table["Period"]) == (["b", "a"], ["2", "1"])
     assert table["Offered (Mbps)"] == ["10,000", "8,000"]
-    assert table["Around"] == ["45.0°N 10.0°E", "45.0°N 0.0°E"]
+    assert table["Centre"] == ["45.0°N 10.0°E", "45.0°N 0.0°E"]
 
 
 def test_an_interruption_stops_the_other_periods(traffic):

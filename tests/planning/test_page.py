@@ -33,11 +33,12 @@ def day():
         periods=("</style>", MARKUP),
     )
     traffic = terminal_traffic(terminals, Scenario())
+    traffic.assumed["Terminals"] = MARKUP
     return plan_day(traffic, ("priced", "semi_orthogonal"), tuple(SCHEDULERS), slots=100)
 
 
 def test_the_page_shows_each_period_in_a_browser_and_names_stay_text(day, tmp_path):
-    page.write_page(tmp_path / "plan.html", day, {"Terminals": MARKUP})
+    page.write_page(tmp_path / "plan.html", day)
     satisfied, ground = day.column("satisfied")[30:].sum(), Map(day.traffic.layout)
     assert 0 < satisfied < (quiet := day.column("satisfied")[:30].sum())
     with opened(tmp_path / "plan.html") as shown:

@@ -18,7 +18,7 @@ examples:
   beamshare schedule estimates.npy --demand 20 --estimator estimator.npz --actual actual.npy"""
 _INPUT = (
     "TERMINALS|CHANNELS",
-    "a CSV or .xlsx list with each terminal's latitude, longitude and demand, and if wanted its "
+    "a CSV, .xlsx or GeoJSON list with each terminal's position and demand, and if wanted its "
     "name, priority, beam, dish and period; or a folder with a file a period; or, with --demand, "
     "channels [beams, users], each sample of which is a period",
 )

@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import os
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -33,6 +34,8 @@ UNITS = {
     "actual_rate_mbps": "Mbit/s",
 }
 _BLOCK_VALUES = 2**18
+_NEGATIVE = re.compile(r"-[0-9][0-9.,]*(?:[eE][-+]?[0-9]+)?")
+"""No formula, so in a column that may hold numbers it needs no apostrophe."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,7 @@ class Results:
     def columns(self) -> dict[str, NDArray[Any]]:
         """Return CSV columns as [S, K]. Those that not every run has follow `format_version`."""
         shape = samples, users = self.power_w.shape
-        arrays = _real_arrays(self)
+        arrays = _real_arrays(self.arrays())
         columns = {
             "sample": arrays.pop("sample", np.arange(samples))[:, None],
             "user": np.arange(users)[None],
@@ -87,6 +90,8 @@ class Rows:
     values: dict[str, NDArray[Any]]
     """Text has the type `object`."""
     settings: dict[str, Any]
+    more: dict[str, NDArray[Any]] = field(default_factory=dict)
+    """Columns that follow `format_version` in CSV, so that the others keep their places."""
 
     units: ClassVar[dict[str, str]] = UNITS | {"longest_wait": "slots"}
     names: ClassVar[None] = None
@@ -94,17 +99,18 @@ class Rows:
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         """Return the arrays by name."""
-        return dict(self.values)
+        return self.values | self.more
 
     def columns(self) -> dict[str, NDArray[Any]]:
         """Return CSV columns."""
         columns: dict[str, NDArray[Any]] = {}
-        for name, array in _real_arrays(self).items():
+        for name, array in _real_arrays(self.values).items():
             if array.ndim == 1:
                 columns[name] = array
             else:
                 columns |= {f"{name}_{n}": part for n, part in enumerate(array.T)}
-        return columns | {"format_version": np.full(len(array), FORMAT_VERSION, np.int8)}
+        version = np.full(len(array), FORMAT_VERSION, np.int8)
+        return columns | {"format_version": version} | self.more
 
 
 Output = Results | Rows
@@ -151,8 +157,8 @@ def _write_json(path: Path, results: Output) -> None:
         head["names"] = results.names
     with path.open("w", encoding="utf-8") as file:
         file.write(json.dumps(head, indent=2).removesuffix("\n}"))
-        for name, array in _real_arrays(results).items():
-            file.write(f',\n  "{name}": ')
+        for name, array in _real_arrays(results.arrays()).items():
+            file.write(f",\n  {json.dumps(name)}: ")
             if not results.batched:
                 file.write(json.dumps(array[:1].tolist()[0]))
                 continue
@@ -166,22 +172,24 @@ def _write_json(path: Path, results: Output) -> None:
 def _write_csv(path: Path, results: Output) -> None:
     columns = results.columns()
     texts = {text for array in columns.values() if array.dtype == object for text in array.flat}
+    texts.update(columns)
     # Excel takes a file with no byte-order mark for the local code page.
     encoding = "utf-8" if all(map(str.isascii, texts)) else "utf-8-sig"
     # Where Excel splits at semicolons, only quotes keep "a;=1+1" in one cell.
     risky = any(mark in text for text in texts for mark in ";\t")
     safe = {text: spreadsheet_safe(text) for text in ("", *texts)}
+    as_given = safe | {text: text for text in texts if _NEGATIVE.fullmatch(text)}
 
-    def cells(array: NDArray[Any]) -> list[Any]:
-        if array.dtype == object:
-            return [safe[text] for text in array.flat]
+    def cells(name: str, part: slice) -> list[Any]:
+        if (array := columns[name][part]).dtype == object:
+            return [*map((as_given if name in results.more else safe).get, array.flat)]
         return _values((array + 0).ravel())  # True becomes 1.
 
     with path.open("w", encoding=encoding, newline="") as file:
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL)
-        writer.writerow(columns)
+        writer.writerow(map(safe.get, columns))
         for part in _blocks(columns["user"], len(columns)):
-            writer.writerows(zip(*(cells(array[part]) for array in columns.values()), strict=True))
+            writer.writerows(zip(*(cells(name, part) for name in columns), strict=True))
 
 
 def _write_npz(path: Path, results: Output) -> None:
@@ -212,11 +220,12 @@ def _write_mat(path: Path, results: Output) -> None:
     write_mat(path, content, "column" if isinstance(results, Rows) else "row")
 
 
-def _real_arrays(results: Output) -> dict[str, NDArray[Any]]:
+def _real_arrays(arrays: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
     """The arrays for a format that has no complex numbers."""
-    arrays = results.arrays()
-    if (weights := arrays.pop("weights", None)) is not None:
-        arrays |= {"weights_real": weights.real, "weights_imag": weights.imag}
+    arrays = dict(arrays)
+    if np.ndim(weights := arrays.get("weights", 0)) > 1:  # A list's own column may have that name.
+        del arrays["weights"]
+        arrays |= {"weights_real": np.real(weights), "weights_imag": np.imag(weights)}
     return arrays
 
 
@@ -237,3 +246,4 @@ _WRITERS: dict[str, Callable[[Path, Output], None]] = {
     ".npz": _write_npz,
     ".mat": _write_mat,
 }
+TABLE_SUFFIXES = tuple(_WRITERS)

@@ -1,7 +1,7 @@
 """Plan each period of a day alone, with periods side by side on threads."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,9 +20,14 @@ from beamshare.result import replay
 from beamshare.scheduling.call import schedule
 from beamshare.scheduling.limits import MAX_ENTRIES
 from beamshare.scheduling.plan import Schedule
+from beamshare.scheduling.table import SCHEDULERS
 
 Columns = dict[str, NDArray[Any]]
+Method = str | Callable[..., Any]
+"""A scheduler's name, or a user's function."""
 
+_WHOLE_DAY = ("priced", "semi_orthogonal")
+"""These are compared in every period, and the weaker baselines in the busiest."""
 _KEPT = ("rate_mbps", "satisfied", "turns", "longest_wait", "home_beam")
 _USUAL_SLOTS = 1000
 _ENTRIES_AT_ONCE = 4 * MAX_ENTRIES
@@ -40,6 +45,7 @@ class Day:
     """The plan, which is `method`'s, and those that it is compared with.
 
     Attributes:
+        slots: as it was asked for.
         runs: [U] columns: a `Schedule`'s, `slots`, and with actual channels `actual_rate_mbps`,
             `actual_satisfied` and `missed`.
         schedules: the plan's, one a period, if they were asked for.
@@ -47,6 +53,8 @@ class Day:
     """
 
     traffic: Traffic
+    link: Link
+    slots: int | None
     method: str
     runs: dict[Run, Columns]
     settings: dict[str, Any]
@@ -86,7 +94,7 @@ class Day:
 
 def plan_day(
     traffic: Traffic,
-    methods: Sequence[str] = ("priced",),
+    methods: Sequence[Method] = ("priced",),
     busiest_methods: Sequence[str] = (),
     *,
     link: Link | None = None,
@@ -112,22 +120,28 @@ def plan_day(
         )
     link = link or ScheduleLink.sized(beams, **link_values)
     keywords = {"slots": slots, "seed": seed, **link.keywords()}
-    runs = [Run(method, period) for method in methods for period in periods]
+    by_name = {_name(method): method for method in (*methods, *busiest_methods)}
+    own, runs = _name(methods[0]), [Run(_name(one), at) for one in methods for at in periods]
     runs = list(dict.fromkeys(runs + [Run(method, traffic.busiest) for method in busiest_methods]))
-    runs = runs if traffic.demand_mbps.any() else runs[: len(periods)]  # Nothing to compare.
 
     def plan(run: Run, report: Advance) -> tuple[Columns, Schedule | None]:
-        columns, made = _plan(traffic, run, progress=report, **keywords)
-        return columns, made if keep_schedules and run.method == methods[0] else None
+        columns, made = _plan(
+            traffic, run.period, method=by_name[run.method], progress=report, **keywords
+        )
+        return columns, made if keep_schedules and run.method == own else None
 
     largest = beams * max(*map(len, traffic.rows), slots or 0)
     threads = max(1, min(thread_count(), _ENTRIES_AT_ONCE // largest))
+    if any(map(callable, methods)):  # It may keep a state, so it gets the periods in order.
+        threads = 1
     with gathered_warnings("blocked") as found:  # The plan lists those users.
         done = run_tasks(plan, runs, threads, advance)
-    settings = {"method": methods[0], "seed": seed, **link.recorded(), **traffic.settings}
+    settings = {"method": own, "seed": seed, **link.recorded(), **traffic.settings}
     return Day(
         traffic,
-        methods[0],
+        link,
+        slots,
+        own,
         {run: columns for run, (columns, _) in zip(runs, done, strict=True)},
         settings,
         (*traffic.warnings, *dark_beams(settings, traffic.beam_names), *map(str, found)),
@@ -135,16 +149,36 @@ def plan_day(
     )
 
 
-def _plan(traffic: Traffic, run: Run, **keywords: Any) -> tuple[Columns, Schedule]:
-    rows, channels = traffic.rows[run.period], traffic.channels(run.period)
-    actual = traffic.actual(run.period) if traffic.actual else None
-    keywords |= {"method": run.method, "priority": traffic.priority[rows]}
+def with_baselines(day: Day, advance: Advance = lambda share: None) -> Day:
+    """Add the other schedulers' plans, unless nothing is asked for."""
+    if not day.traffic.demand_mbps.any():
+        return day
+    whole, busiest = ([m for m in some if m != day.method] for some in (_WHOLE_DAY, SCHEDULERS))
+    same = {"link": day.link, "slots": day.slots, "seed": day.settings["seed"]}
+    others = plan_day(day.traffic, whole, busiest, advance=advance, **same)
+    return replace(day, runs=day.runs | others.runs)
+
+
+def _name(method: Method) -> str:
+    """A function's name is told from that of a built-in scheduler, which may be set beside it."""
+    if not callable(method):
+        return str(method)
+    name = getattr(method, "__name__", type(method).__name__)
+    return f"{name} (yours)" if name in SCHEDULERS else name
+
+
+def _plan(traffic: Traffic, period: int, **keywords: Any) -> tuple[Columns, Schedule]:
+    rows, channels = traffic.rows[period], traffic.channels(period)
+    actual = traffic.actual(period) if traffic.actual else None
     try:
-        plan = schedule(channels, traffic.demand_mbps[rows], **keywords)
+        plan = schedule(
+            channels, traffic.demand_mbps[rows], priority=traffic.priority[rows], **keywords
+        )
         outcome = None if actual is None else replay(plan, actual)
     except InputError as error:
-        label = traffic.periods[run.period]
-        raise InputError(f"period {label}: {error}" if label else str(error)) from None
+        if label := traffic.periods[period]:
+            raise InputError(f"period {label}: {error}") from error
+        raise
     columns = {name: getattr(plan, name) for name in _KEPT}
     if traffic.layout:  # An unplaced row that lacks its demand too is no success.
         columns["satisfied"] = plan.satisfied & ~np.isnan(traffic.layout.lat_deg[rows])

@@ -15,6 +15,8 @@ from beamshare.planning.map import WIDTH, Map, dots
 from beamshare.planning.summary import Summary
 from beamshare.scheduling.table import SCHEDULERS
 
+PAGE_SUFFIXES = (".html", ".htm")
+
 _MOST_VIEWS = 24
 _MOST_DOTS = 400_000  # Over all views. A dot takes about 9 bytes.
 _MOST_NAMED = 8_000  # Up to so many dots in all are drawn singly, and tell who they are.
@@ -22,8 +24,8 @@ _LISTED = 50
 _LAYERS = 4  # The two colours take turns on top, so that neither hides the other.
 
 
-def write_page(path: Path, day: Day, read_as: dict[str, str] | None = None) -> None:
-    """Write the page. `read_as` says, by label, how the input was read."""
+def write_page(path: Path, day: Day) -> None:
+    """Write the page, in place."""
     summary, traffic = Summary(day), day.traffic
     ground = Map(traffic.layout) if traffic.layout else None
     shown = _shown_periods(summary)
@@ -59,7 +61,6 @@ def write_page(path: Path, day: Day, read_as: dict[str, str] | None = None) -> N
         lost_table=summary.user_table(lost[:_LISTED], summary.is_day),
         shown=np.array(shown),
         listed=_LISTED,
-        read_as=read_as or {},
         schedulers=SCHEDULERS,
         words=wording.WORDS,
         version=__version__,

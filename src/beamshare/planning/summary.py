@@ -113,18 +113,24 @@ class Summary:
         if (waits := self.day.column("longest_wait")[served]).size:
             typical, rare = _waits(waits)
             lines.append(
-                f"A satisfied {noun}'s longest wait for a turn is typically {typical:,.0f} "
-                f"slot{'s' * int(typical != 1)}, and for 99 % of them at most {rare:,.0f}"
+                f"As the plan repeats, a satisfied {noun}'s longest wait for a turn is typically "
+                f"{typical:,.0f} slot{'s' * int(typical != 1)}, and for 99 % at most {rare:,.0f}"
             )
         if self.day.replayed:
             kept, missed = self.day.column("actual_satisfied"), self.day.column("missed")
             rate_mbps = np.minimum(self.day.column("actual_rate_mbps"), self.traffic.demand_mbps)
             lines.append(
                 f"On the actual channels, {percent(kept.mean())} get their demand; "
-                f"{missed.sum():,} of the {self.satisfied.sum():,} satisfied in the plan fall "
-                f"short; {mbps(rate_mbps.sum() / len(offered))} Mbps are carried"
+                f"{missed.sum():,} of the {self.satisfied.sum():,} satisfied in the plan have an "
+                f"outage; {mbps(rate_mbps.sum() / len(offered))} Mbps are carried"
             )
         return lines
+
+    def neediest(self, most: int) -> str:
+        """Name the beams that lack most, as a sentence without its full stop."""
+        names = [label(self.traffic.beam_names[beam], 12) for beam in self.short[:most]]
+        verb = "has" if len(names) == 1 else "have"
+        return f"{wording.numbered('Beam', names)} {verb} the most unmet demand"
 
     def period_table(self, periods: Indices) -> Table:
         table = {"Period": [label(self.traffic.periods[at]) for at in periods]}
@@ -135,15 +141,11 @@ class Summary:
         return table
 
     def beam_table(self, beams: Indices) -> Table:
-        """Each of these beams in its worst period, with the mean place of its terminals."""
+        """Each of these beams in its worst period."""
         traffic = self.traffic
         table = {"Beam": [label(traffic.beam_names[beam]) for beam in beams]}
-        if layout := traffic.layout:
-            users, *sums = (
-                np.bincount(self.beam + 1, values)[beams + 1]
-                for values in (None, layout.lat_deg, layout.lon_deg)
-            )
-            table["Around"] = [place(*centre) for centre in (np.array(sums) / users).T]
+        if traffic.centres is not None:
+            table["Centre"] = [place(*centre) for centre in traffic.centres.T[beams]]
         if self.is_day:
             table["Period"] = [label(traffic.periods[at]) for at in self.worst_period[beams]]
         return table | self.worst[beams].table(traffic.noun)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from threading import Lock
 from typing import Any
 
@@ -32,8 +33,10 @@ class Traffic:
         period: [R] an index into `periods`, whose one label is "" if the input has no periods.
         channels, actual: give a period's [N, U], for its `rows`. Any thread may call them.
         layout: where the rows are, if they are terminals.
-        assumed: what the channels rest on, by label.
-        settings: the same, as an output records it.
+        others: a list's columns that have no role, by heading.
+        assumed: how the input was read and what the channels rest on, by label.
+        settings: the latter, as an output records it.
+        files: all that were read, which no output may replace.
     """
 
     demand_mbps: Array
@@ -45,9 +48,11 @@ class Traffic:
     channels: Callable[[int], Channels]
     actual: Callable[[int], Channels] | None = None
     layout: Layout | None = None
+    others: dict[str, tuple[str, ...]] = field(default_factory=dict)
     assumed: dict[str, str] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()
 
     @cached_property
     def rows(self) -> list[Indices]:
@@ -60,6 +65,18 @@ class Traffic:
         user = np.empty(len(self.period), np.int64)
         user[np.concatenate(self.rows)] = np.concatenate([np.arange(len(r)) for r in self.rows])
         return user
+
+    @cached_property
+    def centres(self) -> Array | None:
+        """[2, N] the latitude and longitude of each beam's peak, or None for channels."""
+        if (layout := self.layout) is None:
+            return None
+        if (grid := layout.grid) is None:
+            assert layout.axes is not None
+            return np.array(layout.satellite.ground(layout.satellite.onto_earth(layout.axes)))
+        peaks = np.nan_to_num(grid.gain_dbi, nan=-np.inf).reshape(len(grid.gain_dbi), -1).argmax(1)
+        rows, columns = np.divmod(peaks, len(grid.lon_deg))
+        return np.array([grid.lat_deg[rows], grid.lon_deg[columns]])
 
     @property
     def busiest(self) -> int:
@@ -109,6 +126,7 @@ def terminal_traffic(
         layout.beam_names,
         lambda number: layout.channels(rows[number]),
         layout=layout,
+        others=terminals.others,
         assumed=about,
         settings=settings,
         warnings=(*terminals.warnings, *found, *layout.warnings, *doubts(layout, terminals)),

@@ -7,7 +7,7 @@ import numpy as np
 
 from beamshare.files.cells import printable
 
-WORDS = ("Name", "Period", "Beam", "Around", "Place", "Why", "Scheduler")
+WORDS = ("Name", "Period", "Beam", "Centre", "Place", "Why", "Scheduler")
 """The headings of the columns that hold words, and so are set to the left."""
 
 _LONGEST_LABEL = 40
