@@ -6,8 +6,8 @@ stages:
     cmd: python pipeline/check.py
     deps: [params.yaml, conf, inputs, pipeline/check.py,
            src/beamshare/channel, src/beamshare/files, src/beamshare/link, src/beamshare/workspace,
-           src/beamshare/training/sources.py, src/beamshare/stages/check.py,
-           src/beamshare/stages/records.py]
+           src/beamshare/training/sources.py, src/beamshare/studies,
+           src/beamshare/stages/check.py, src/beamshare/stages/records.py]
     outs:
       - data/checked.txt: &kept {persist: true}
       - data/inputs: *kept
@@ -128,7 +128,7 @@ stages:
     cmd: python pipeline/pairs.py
     deps: [data/channels, data/inputs/pairs.json, pipeline/pairs.py,
            src/beamshare/channel, src/beamshare/link, src/beamshare/files, src/beamshare/workspace,
-           src/beamshare/learning/margin, src/beamshare/stages/pairs.py]
+           src/beamshare/learning/margin, src/beamshare/studies/imperfect_csi/pairs.py]
     params: [data.seed, channel_file, link.max_power_w, estimate, real_link.max_samples]
     outs: [data/pairs/train.h5: *kept, data/pairs/test.h5: *kept]
 
@@ -175,7 +175,7 @@ stages:
            src/beamshare/studies/paper/details.py, src/beamshare/studies/paper/results.py,
            src/beamshare/studies/paper/scoring, src/beamshare/studies/paper/files.py,
            src/beamshare/studies/paper/metrics.py, src/beamshare/studies/paper/weather.py,
-           src/beamshare/stages/evaluate.py]
+           src/beamshare/studies/paper/runs.py, src/beamshare/studies/paper/evaluate.py]
     params: [scenario, channel_file, link, cases, solver, label, own_models, weather_study, study,
              timing]
     outs: [reports/metrics.json: *kept, reports/timing.json: *kept, reports/data: *kept]
@@ -189,7 +189,7 @@ stages:
            src/beamshare/evaluation, src/beamshare/workspace,
            src/beamshare/studies/paper/results.py, src/beamshare/studies/paper/scaling.py,
            src/beamshare/studies/paper/scoring, src/beamshare/studies/paper/files.py,
-           src/beamshare/studies/paper/metrics.py, src/beamshare/stages/scaling.py]
+           src/beamshare/studies/paper/metrics.py]
     params: [data.seed, scenario, link, cases, solver, own_models, study.precoders, scaling, timing]
     outs: [reports/scaling.csv: *kept]
 
@@ -206,7 +206,8 @@ stages:
            src/beamshare/learning, src/beamshare/studies/imperfect_csi/scores.py,
            src/beamshare/workspace, src/beamshare/studies/imperfect_csi/baselines.py,
            src/beamshare/studies/imperfect_csi/trials.py,
-           src/beamshare/studies/imperfect_csi/study.py, src/beamshare/stages/real_link.py]
+           src/beamshare/studies/imperfect_csi/study.py,
+           src/beamshare/studies/imperfect_csi/real_link.py]
     params: [link, solver, validation, timing, real_link]
     outs: [reports/real_link: *kept, reports/real_link.json: *kept,
            reports/real_link_timing.json: *kept, models/least_squares: *kept]
@@ -217,7 +218,7 @@ stages:
            src/beamshare/compute, src/beamshare/link, src/beamshare/scheduling, src/beamshare/files,
            src/beamshare/evaluation, src/beamshare/workspace, src/beamshare/studies/many_users,
            src/beamshare/channel, src/beamshare/planning, src/beamshare/result.py,
-           src/beamshare/pages.py, src/beamshare/stages/schedule.py]
+           src/beamshare/pages.py]
     params: [data.seed, scenario, link, schedule]
     outs: [reports/schedule: *kept]
 
@@ -227,7 +228,7 @@ stages:
            reports/real_link, reports/real_link.json, reports/real_link_timing.json,
            reports/schedule, pipeline/report.py,
            src/beamshare/evaluation, src/beamshare/report, src/beamshare/studies,
-           src/beamshare/pages.py, src/beamshare/stages/report.py]
+           src/beamshare/workspace/studies.py, src/beamshare/pages.py, src/beamshare/stages/report.py]
     outs: [reports/index.html: *kept, reports/figures: *kept]
     metrics: [reports/headline.json: *kept]
 

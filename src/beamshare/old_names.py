@@ -8,10 +8,15 @@ from typing import Any
 
 MOVED = {
     "beamshare.files.patterns_example": "beamshare.files.patterns.example",
+    "beamshare.stages.evaluate": "beamshare.studies.paper.evaluate",
+    "beamshare.stages.pairs": "beamshare.studies.imperfect_csi.pairs",
+    "beamshare.stages.real_link": "beamshare.studies.imperfect_csi.real_link",
+    "beamshare.stages.scaling": "beamshare.studies.paper.scaling",
+    "beamshare.stages.schedule": "beamshare.studies.many_users.schedule",
     "beamshare.workflow": "",  # The package itself is empty.
     "beamshare.workflow.check": "beamshare.stages.check",
     "beamshare.workflow.engine": "beamshare.workspace.engine",
-    "beamshare.workflow.evaluate": "beamshare.stages.evaluate",
+    "beamshare.workflow.evaluate": "beamshare.studies.paper.evaluate",
     "beamshare.workflow.generate": "beamshare.stages.generate",
     "beamshare.workflow.hydra_app": "beamshare.training.hydra_app",
     "beamshare.workflow.label": "beamshare.stages.label",
@@ -20,7 +25,7 @@ MOVED = {
     "beamshare.workflow.pyfunc": "beamshare.tracking.pyfunc",
     "beamshare.workflow.report": "beamshare.stages.report",
     "beamshare.workflow.report_table": "beamshare.stages.report",
-    "beamshare.workflow.scaling": "beamshare.stages.scaling",
+    "beamshare.workflow.scaling": "beamshare.studies.paper.scaling",
     "beamshare.workflow.stage": "beamshare.workspace.script",
     "beamshare.workflow.study": "beamshare.training.study",
     "beamshare.workflow.tracking": "beamshare.tracking.runs",

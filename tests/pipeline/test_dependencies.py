@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 from beamshare.training.families import FAMILIES
+from beamshare.workspace.studies import studies
 from tests.pipeline.imports import PACKAGE, REPOSITORY, direct_imports, imported_files
 
 STAGES = {
@@ -53,18 +54,31 @@ def code_of(name):
     script = re.search(r"pipeline/(\w+)\.py", str(STAGES[name]["cmd"]))[1]
     # Settings are only validated, and what the folder reads is in the records of `check`.
     ends = ["workspace/settings.py", "workspace/folder.py", "workspace/engine.py", *INERT]
-    unused = [] if name == "schedule" else ["scheduling"]  # `replay` names it.
+    unused = []
     if name not in ("pairs", "train_margin", "train_estimator", "real_link"):
-        unused += ["learning/margin", "learning/estimator", "estimation"]  # `load_model` does.
-    ends += unused
-    starts = [f"stages/{script}"]
+        unused += [
+            "learning/margin",
+            "learning/estimator",
+            "estimation",
+        ]  # `load_model` names them.
+    homes = [study.__name__ for study in studies() if script in study.STAGES] or [
+        "beamshare.stages"
+    ]
+    modules = [f"{homes[0]}.{script}"]
+    if name == "report":
+        modules += [section.__name__ for section in studies("section")]
     if name in TRAINING:
         family = FAMILIES.get(name.removeprefix("train_"), FAMILIES["mlp"])
-        starts.append(family.partition(":")[0].removeprefix("beamshare.").replace(".", "/"))
+        modules.append(family.partition(":")[0])
+    starts = [PACKAGE.parent / f"{module.replace('.', '/')}.py" for module in modules]
+    direct = set().union(*map(direct_imports, starts))
+    if not any(is_in(file, ["scheduling"]) for file in direct):  # `replay` names it.
+        unused.append("scheduling")
+    ends += unused
     return {
         file
         for start in starts
-        for file in imported_files(PACKAGE / f"{start}.py", lambda f: not is_in(f, ends))
+        for file in imported_files(start, lambda f: not is_in(f, ends))
         if not is_in(file, [*INERT, *unused])
     }
 
@@ -85,7 +99,9 @@ def test_check_depends_on_every_reader_whose_values_it_records():
 
 def test_the_readers_and_the_report_rerun_no_training():
     for path in READERS:
-        assert watchers(path) <= {"check", "generate", "pairs", "schedule"}
+        assert watchers(path).isdisjoint(
+            TRAINING | {"label", "normalise", "evaluate", "scaling", "real_link", "report"}
+        )
     for path in [*(PACKAGE / "report").rglob("*.*"), PACKAGE / "stages/report.py"]:
         assert watchers(path) == {"report"}
 
@@ -106,7 +122,6 @@ def test_a_folder_imports_only_from_those_before_it():
         for file in PACKAGE.rglob("*.py")
         for used in direct_imports(file)
         if file != PACKAGE / "__init__.py"
-        and not (file.name == used.name == "settings.py")  # params.yaml has each study's section.
         and ORDER.index(folder_of(used)) > ORDER.index(folder_of(file))
     ]
     assert backwards == []

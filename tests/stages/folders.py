@@ -77,7 +77,7 @@ def untracked():
     tracker.return_value.run.return_value.__exit__.return_value = False
     with (
         stand_ins(),
-        mock.patch("beamshare.studies.paper.scoring.evaluation.Tracker", tracker),
+        mock.patch("beamshare.studies.paper.evaluate.Tracker", tracker),
         mock.patch("beamshare.tracking.runs.Tracker", tracker),
     ):
         yield

@@ -9,7 +9,7 @@ import pytest
 from beamshare import InputError, allocate
 from beamshare.compute.threads import use_threads
 from beamshare.evaluation.tables import column, distinct, select
-from beamshare.stages.evaluate import evaluate
+from beamshare.studies.paper.evaluate import evaluate
 from beamshare.studies.paper.scoring.conditions import describe
 from beamshare.studies.paper.scoring.held_out import HeldOutSet
 from beamshare.workspace.engine import Engine, open_engine

@@ -6,7 +6,7 @@ import pytest
 
 from beamshare.errors import InputError
 from beamshare.stages.generate import generate
-from beamshare.stages.pairs import pairs
+from beamshare.studies.imperfect_csi.pairs import pairs
 from beamshare.studies.imperfect_csi.trials import Trials
 from beamshare.workspace.engine import Engine
 from beamshare.workspace.folder import Workspace

@@ -9,8 +9,8 @@ import pytest
 from beamshare import allocate, calibrate, fit_estimator, load_model, replay
 from beamshare.errors import InputError
 from beamshare.learning.margin.rules import Margin
-from beamshare.stages.real_link import real_link
 from beamshare.studies.imperfect_csi import baselines
+from beamshare.studies.imperfect_csi.real_link import real_link
 from beamshare.studies.imperfect_csi.runs import log_study
 from beamshare.studies.imperfect_csi.trials import Trials
 from beamshare.tracking.registry import Entry

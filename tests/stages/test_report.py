@@ -17,12 +17,12 @@ from beamshare.files.datasets import file_hash
 from beamshare.report.figures.chart import render
 from beamshare.report.page import render_page
 from beamshare.report.terminal import print_sections
-from beamshare.stages.evaluate import evaluate
 from beamshare.stages.report import main, print_summary, report
-from beamshare.stages.scaling import scaling
+from beamshare.studies.paper.evaluate import evaluate
 from beamshare.studies.paper.figures.catalogue import exhibits
 from beamshare.studies.paper.files import read_results
-from beamshare.studies.paper.scoring.runs import log_evaluation
+from beamshare.studies.paper.runs import log_study
+from beamshare.studies.paper.scaling import scaling
 from beamshare.studies.paper.section import section
 from beamshare.tracking.runs import Tracker
 from beamshare.workspace.engine import Engine
@@ -94,7 +94,7 @@ def test_a_stored_evaluation_is_logged_again_only_where_it_is_missing(finished, 
         finished, root=tmp_path, settings=finished.settings.model_copy(update={"cases": {}})
     )
     shutil.copytree(finished.reports, changed.reports)  # Its case and its models are gone.
-    assert [log_evaluation(changed, tracker, {"restored": "true"}) for _ in range(2)] == [1, 0]
+    assert [log_study(changed, tracker, {"restored": "true"}) for _ in range(2)] == [1, 0]
     (back,) = tracker.find_runs("evaluation", restored="true")
     assert (back.data.metrics, back.data.params) == (lost.data.metrics, lost.data.params)
     assert back.data.params["model_hash"] == file_hash(finished.model("wide", CASE) / "model.onnx")

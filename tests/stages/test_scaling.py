@@ -7,7 +7,8 @@ from beamshare.channel.sampler import ChannelSampler
 from beamshare.channel.scenario import Aperture, Scenario
 from beamshare.evaluation.tables import distinct, select
 from beamshare.link.budget import Link
-from beamshare.studies.paper.scoring.sizes import resized, scaling
+from beamshare.studies.paper.scaling import scaling
+from beamshare.studies.paper.scoring.sizes import resized
 from tests.stages.folders import make_folder, stand_ins
 
 

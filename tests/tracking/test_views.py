@@ -1,9 +1,8 @@
 import json
 
-from beamshare.stages.ui import RESULTS
 from beamshare.tracking.results import Result, log_results
 from beamshare.tracking.runs import Tracker
-from beamshare.tracking.views import result_views, save_views, training_views
+from beamshare.tracking.views import save_views, training_views
 from beamshare.training.train import train
 from tests.stored.folders import unpack
 from tests.training.jobs import job_for
@@ -49,7 +48,7 @@ def test_a_view_of_results_holds_the_current_ones_of_one_case(tmp_path):
             for name, value in scores.items()
         ]
         added = log_results(tracker, "evaluate", results, {})
-        return added, shown(tracker, result_views(tracker, *RESULTS[-1]))
+        return added, shown(tracker, paper.views(tracker))
 
     first = {"evaluation a": ["a y", "a x"], "evaluation b": ["b y", "b x"]}
     assert views_after(x=1.0, y=2.0) == (4, first)

@@ -1,19 +1,18 @@
 """The check stage: every setting is tried before any work starts."""
 
 from pathlib import Path
+from typing import Any
 
 from beamshare.errors import InputError
 from beamshare.files.atomic import write_text
 from beamshare.stages.generate import open_channel_file
-from beamshare.stages.pairs import check_real_link
 from beamshare.stages.records import write_records
-from beamshare.studies.many_users.study import check_study
-from beamshare.studies.paper.scoring.sizes import scaling_samplers
 from beamshare.workspace.engine import check_installed
 from beamshare.workspace.folder import Workspace
 from beamshare.workspace.inputs import named_modcod_table
 from beamshare.workspace.mismatch import channel_warnings
 from beamshare.workspace.progress import tell
+from beamshare.workspace.studies import studies
 from beamshare.workspace.unseen import Unseen
 
 
@@ -44,13 +43,13 @@ def check(workspace: Workspace) -> None:
             tell(demands.description, warnings=demands.warnings)
     tell(warnings=channel_warnings(settings))
     _tell_modcods(workspace)
-    check_real_link(workspace, beams, users)
-    check_study(workspace, beams)
-    scaling_samplers(settings)
+    records: dict[str, Any] = {}
+    for study in studies("prepare"):
+        records |= study.check(workspace, beams, users)
     if not (workspace.root / "conf" / "launcher" / f"{settings.sweep.launcher}.yaml").exists():
         raise InputError(f"setting sweep.launcher: conf/launcher/ has no {settings.sweep.launcher}")
     check_installed(settings.engine)
-    write_records(workspace, users)
+    write_records(workspace, users, records)
     _remove_orphans(workspace)
     write_text(workspace.data / "checked.txt", "The settings passed their checks.\n")
 
@@ -58,8 +57,8 @@ def check(workspace: Workspace) -> None:
 def _tell_modcods(workspace: Workspace) -> None:
     """Say how the user's tables were read, and doubt a roll-off that the standard lacks."""
     settings, roll_off = workspace.settings, workspace.settings.link.roll_off
-    for section in ("link", "real_link", "schedule"):
-        setting, name = f"{section}.modcods", getattr(settings, section).modcods
+    for key, section in settings:
+        setting, name = f"{key}.modcods", getattr(section, "modcods", None)
         if table := named_modcod_table(workspace.root, setting, name, roll_off):
             tell(f"{name}: {table.description}", warnings=table.warnings)
         elif name and name.lower() == "dvb-s2" and roll_off == 0.05:  # As in older params.yaml.

@@ -22,16 +22,8 @@ from dvc_data.index.save import build_tree
 from funcy import get_in
 
 from beamshare.errors import InputError, one_line
-from beamshare.studies.imperfect_csi import section as imperfect_csi
-from beamshare.studies.many_users import section as many_users
-from beamshare.studies.paper import section as paper
-from beamshare.studies.paper.files import read_evaluation
+from beamshare.workspace.studies import studies
 
-_SECTIONS = {
-    "schedule": many_users.read_section,
-    "real_link": imperfect_csi.read_section,
-    "evaluate": lambda reports: paper.section(read_evaluation(reports)),
-}
 _FIGURES = r"\w+_(pct|%|mbps)$"
 _HASHES = r".*/|(conf|inputs|params.yaml|beamshare.version)$"
 
@@ -58,14 +50,20 @@ def _update(repo: Any, shown: Any) -> None:
     if "report" in current:
         return
     figures: dict[str, Any] = {}
-    for name in filter(current.get, _SECTIONS):
-        # Its files are missing if they were never pulled.
-        with TemporaryDirectory() as folder, suppress(FileNotFoundError):
-            for out in current[name].outs:
-                repo.dvcfs.get(f"/{out.def_path}", f"{folder}/{out.def_path}")
-            if section := _SECTIONS[name](Path(folder, "reports")):
-                figures |= section.headline
+    for study, section in zip(studies(), studies("section"), strict=True):
+        if stage := current.get(study.STAGES[-1]):
+            # Its files are missing if they were never pulled.
+            with TemporaryDirectory() as folder, suppress(FileNotFoundError):
+                for out in stage.outs:
+                    repo.dvcfs.get(f"/{out.def_path}", f"{folder}/{out.def_path}")
+                figures |= _headline(section, Path(folder, "reports"))
     shown.metrics["reports/headline.json"] = {"data": figures}
+
+
+def _headline(section: Any, reports: Path) -> Any:
+    if hasattr(section, "read_headline"):
+        return section.read_headline(reports)
+    return getattr(section.read_section(reports), "headline", {})
 
 
 def _up_to_date(repo: Any, params: Any) -> Iterator[Any]:

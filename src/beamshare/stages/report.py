@@ -9,14 +9,11 @@ from beamshare.evaluation.tables import distinct
 from beamshare.files.atomic import atomic_file, atomic_folder, write_text
 from beamshare.report.section import Section
 from beamshare.report.terminal import print_sections
-from beamshare.studies.imperfect_csi import section as imperfect_csi
-from beamshare.studies.many_users import section as many_users
-from beamshare.studies.paper import section as paper
 from beamshare.studies.paper.figures.vega import curves_template
 from beamshare.studies.paper.files import read_results
 from beamshare.studies.paper.recommendation import recommend
-from beamshare.studies.paper.results import Results
 from beamshare.workspace.progress import progress
+from beamshare.workspace.studies import studies
 
 
 def main(root: Path, arguments: list[str]) -> None:
@@ -30,19 +27,14 @@ def main(root: Path, arguments: list[str]) -> None:
         print_sections(report(root), tables=False)
 
 
-def sections(reports: Path, results: Results) -> list[Section]:
+def sections(reports: Path) -> list[Section]:
     """The studies, in the report's order. A folder from an earlier release lacks the later ones."""
-    found = [
-        many_users.read_section(reports),
-        imperfect_csi.read_section(reports),
-        paper.section(results),
-    ]
-    return [section for section in found if section]
+    return [section for study in studies("section") if (section := study.read_section(reports))]
 
 
 def print_summary(root: Path, tables: bool = True) -> None:
     """Print the tables, the warnings and the answers of a finished run."""
-    print_sections(sections(root / "reports", read_results(root / "reports")), tables)
+    print_sections(sections(root / "reports"), tables)
 
 
 def report(root: Path) -> list[Section]:
@@ -53,8 +45,8 @@ def report(root: Path) -> list[Section]:
 
     reports = root / "reports"
     results = read_results(reports)
-    setup, studies = results.setup, sections(reports, results)
-    exhibits = {study.anchor: study.exhibits() for study in studies}
+    setup, found = results.setup, sections(reports)
+    exhibits = {study.anchor: study.exhibits() for study in found}
     charts = [chart for own in exhibits.values() for exhibit in own for chart in exhibit.charts]
     params = {"cases": list(setup.cases), "test_samples": setup.samples, "beams": setup.beams}
     tags = {
@@ -74,9 +66,9 @@ def report(root: Path) -> list[Section]:
         template = curves_template(distinct(results.table("curves"), "method"))
         (folder / "curves.vl.json").write_text(json_text(template), encoding="utf-8")
         svgs = {path.stem: path.read_bytes() for path in folder.glob("*.svg")}
-        page.write_text(render_page(studies, exhibits, svgs), encoding="utf-8")
+        page.write_text(render_page(found, exhibits, svgs), encoding="utf-8")
         run.log_artifact(page)
         run.log_artifact(folder, "figures")
-        headline = {key: value for study in studies for key, value in study.headline.items()}
+        headline = {key: value for study in found for key, value in study.headline.items()}
         write_text(reports / "headline.json", json_text(headline))
-    return studies
+    return found

@@ -5,9 +5,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from beamshare.learning.loading import load_model
-from beamshare.studies.imperfect_csi.runs import log_study
-from beamshare.studies.many_users.runs import log_study as log_schedulers
-from beamshare.studies.paper.scoring.runs import log_evaluation
 from beamshare.studies.paper.weather import weather_workspace
 from beamshare.tracking.alias import adopt
 from beamshare.tracking.promoted import promoted_entries
@@ -16,6 +13,7 @@ from beamshare.training.families import FAMILIES, family_of
 from beamshare.training.job import Job
 from beamshare.training.publish import Summary, publish, registry_entry
 from beamshare.workspace.folder import Workspace
+from beamshare.workspace.studies import studies
 
 RESTORED = {"restored": "true"}
 
@@ -29,8 +27,7 @@ def restore(workspace: Workspace, tracker: Tracker) -> str:
     """Add what the store lacks, marked as restored, and say what that was, if anything."""
     with tracker.reachable():
         models = sum(_restore_model(tracker, job, folder) for job, folder in _models(workspace))
-    studies = (log_evaluation, log_study, log_schedulers)
-    runs = sum(log(workspace, tracker, RESTORED) for log in studies)
+    runs = sum(study.log_study(workspace, tracker, RESTORED) for study in studies("runs"))
     with tracker.reachable():
         lines = [line for entry in promoted_entries(tracker) if (line := adopt(entry))]
     if models or runs:

@@ -7,13 +7,7 @@ from pathlib import Path
 
 from beamshare.errors import InputError
 from beamshare.workspace.progress import tell
-
-RESULTS = (
-    ("schedule", "schedule", ("satisfaction_pct", "carried_mbps", "wait_p99_slots")),
-    ("real_link", "real_link", ("kept_pct", "miss_pct", "delivered_mbps")),
-    ("evaluation", "evaluate", ("satisfaction_pct", "congestion_pct", "sum_rate_mbps")),
-)
-"""For each study, the name of its view, the stage that logs its runs, and its headline metrics."""
+from beamshare.workspace.studies import studies
 
 
 def main(root: Path, arguments: list[str]) -> None:
@@ -22,7 +16,7 @@ def main(root: Path, arguments: list[str]) -> None:
     port = parser.parse_args(arguments).port
     from beamshare.stages.restore import restore
     from beamshare.tracking.runs import Tracker
-    from beamshare.tracking.views import result_views, save_views, training_views
+    from beamshare.tracking.views import save_views, training_views
     from beamshare.workspace.folder import Workspace
 
     tracker = Tracker(root)  # This also repairs a moved store and closes killed runs.
@@ -33,7 +27,7 @@ def main(root: Path, arguments: list[str]) -> None:
     except InputError as error:
         tell(warnings=[f"not all of this folder's results are in MLflow: {error}"])
     print(f"MLflow's UI is starting on http://127.0.0.1:{port}. Each link shows runs that compare:")
-    views = [view for study in RESULTS for view in result_views(tracker, *study)]
+    views = [view for study in studies("runs") for view in study.views(tracker)]
     views += [*training_views(tracker, "training"), *training_views(tracker, "sweeps")]
     width = max((len(view.name) for view in views), default=0)
     for view, address in zip(views, save_views(tracker, views), strict=True):

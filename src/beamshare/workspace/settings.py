@@ -15,18 +15,10 @@ from beamshare.channel.scenario import Scenario
 from beamshare.errors import InputError, one_line
 from beamshare.solvers.solution import SolverOptions
 from beamshare.solvers.table import SOLVERS
-from beamshare.studies.imperfect_csi.settings import (
-    EstimateSettings,
-    EstimatorSettings,
-    MarginSettings,
-    RealLinkSettings,
-)
-from beamshare.studies.many_users.settings import ScheduleSettings
 from beamshare.workspace.channel_settings import ChannelFileSettings
 from beamshare.workspace.schema import (
     Count,
     Demands,
-    Distinct,
     FeedLimits,
     Margins,
     Positive,
@@ -39,6 +31,7 @@ from beamshare.workspace.schema import (
     Weight,
     one_of,
 )
+from beamshare.workspace.studies import studies
 
 MODELS = ("mlp", "tuned", "graph", "margin", "estimator")
 """The configs in conf/model/ that the pipeline trains without being asked."""
@@ -116,27 +109,6 @@ class SweepSettings(Section):
     storage: str | None
 
 
-class WeatherStudySettings(Section):
-    precoders: Precoders
-    demand_mbps: Positive
-
-
-class StudySettings(Section):
-    precoders: Precoders
-    demands_mbps: Annotated[tuple[Positive, ...], Distinct]
-    snapshot_demand_mbps: Positive
-    congested_demand_mbps: Positive
-    rate_weights: Annotated[tuple[Weight, ...], Distinct]
-    detail_samples: Count
-
-
-class ScalingSettings(Section):
-    beams: Annotated[tuple[Count, ...], Distinct]
-    centre_lat_deg: Annotated[float, Field(ge=-90, le=90)]
-    demand_mbps: Positive
-    samples: Count
-
-
 class TimingSettings(Section):
     calls: Count
     batch_samples: Count
@@ -161,8 +133,8 @@ class EngineSettings(Section):
     wait_s: Positive = 30.0
 
 
-class Settings(Section):
-    """All of params.yaml."""
+class Settings(*(study.Sections for study in studies("settings"))):  # type: ignore[misc]
+    """All of params.yaml: these sections, and each study's."""
 
     data: DataSettings
     scenario: Scenario
@@ -177,15 +149,7 @@ class Settings(Section):
     mlp: MlpSettings
     graph: GraphSettings
     own_models: Annotated[tuple[str, ...], AfterValidator(_check_own_models)] = ()
-    estimate: EstimateSettings = EstimateSettings()
-    margin: MarginSettings = MarginSettings()
-    estimator: EstimatorSettings = EstimatorSettings()
-    real_link: RealLinkSettings = RealLinkSettings()
-    schedule: ScheduleSettings = ScheduleSettings()
     sweep: SweepSettings
-    weather_study: WeatherStudySettings
-    study: StudySettings
-    scaling: ScalingSettings
     timing: TimingSettings
     trainer: TrainerSettings
     engine: EngineSettings

@@ -16,11 +16,12 @@ from beamshare.report.figures.chart import render
 from beamshare.stages import schedule as stage
 from beamshare.stages.check import check
 from beamshare.stages.generate import generate
+from beamshare.studies.many_users import prepare
 from beamshare.studies.many_users.crowds import drawn_crowds
 from beamshare.studies.many_users.results import read_many_users
 from beamshare.studies.many_users.runs import log_study
+from beamshare.studies.many_users.schedule import run_study
 from beamshare.studies.many_users.section import read_section
-from beamshare.studies.many_users.study import check_study, run_study
 from beamshare.tracking.runs import Tracker
 from beamshare.workspace.engine import Engine, open_engine
 from beamshare.workspace.folder import Workspace
@@ -141,7 +142,7 @@ def test_a_study_that_is_left_out_stops_no_other(tmp_path, capsys, beams, drops,
     workspace = folder(tmp_path, {"schedule.drops": drops, "schedule.users_per_beam": 100}, False)
     channels = {"channels": np.ones((2, beams, 3), complex)}
     write_dataset(workspace.channels("train"), "channels", 2, [channels], {})
-    check_study(workspace, beams)
+    prepare.check(workspace, beams, 3)
     run_study(workspace, Engine(1))
     assert why in capsys.readouterr().err
     assert read_section(workspace.reports) is None

@@ -1,6 +1,6 @@
 """The study in MLflow, from its files: least squares as a model, and a run for each method."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from beamshare.tracking.alias import contest
 from beamshare.tracking.registry import Entry
 from beamshare.tracking.results import Result, log_results
 from beamshare.tracking.runs import Tracker
+from beamshare.tracking.views import View, result_views
 from beamshare.workspace.folder import Workspace
 from beamshare.workspace.progress import tell
 
@@ -46,6 +47,11 @@ def log_study(workspace: Workspace, tracker: Tracker, tags: Mapping[str, str]) -
         values = row | timing.get(method, {})
         results.append(Result(f"real link {method}", params, labels, values, model))
     return log_results(tracker, "real_link", results, tags)
+
+
+def views(tracker: Tracker) -> Iterator[View]:
+    metrics = ("kept_pct", "miss_pct", "delivered_mbps")
+    return result_views(tracker, "real_link", "real_link", metrics)
 
 
 def _register(workspace: Workspace, tracker: Tracker, file: Path, tags: Mapping[str, str]) -> None:

@@ -93,3 +93,10 @@ class RealLinkSettings(Section):
     def most_samples(self, users: int) -> int:
         """How many pairs a split may have."""
         return self.max_samples or _USUAL_USERS // users
+
+
+class Sections(Section):
+    estimate: EstimateSettings = EstimateSettings()
+    margin: MarginSettings = MarginSettings()
+    estimator: EstimatorSettings = EstimatorSettings()
+    real_link: RealLinkSettings = RealLinkSettings()

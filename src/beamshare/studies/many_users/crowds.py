@@ -7,6 +7,7 @@ import numpy as np
 from beamshare.arrays import Array, Channels
 from beamshare.evaluation.tables import Row
 from beamshare.files.datasets import channel_drops, channel_origin, file_hash, open_dataset
+from beamshare.link.arguments import MAX_USERS
 from beamshare.workspace.folder import Workspace
 
 _POOL_ENTRIES = 2**22
@@ -61,6 +62,13 @@ def drawn_crowds(workspace: Workspace) -> tuple[Crowds, Row]:
         "warnings": [few] if len(home) < wanted.drops * users else [],
         "data_hash": file_hash(workspace.channels("train")),
     }
+
+
+def left_out(workspace: Workspace, beams: int) -> str | None:
+    """Why no users are drawn. The other studies take more beams than a scheduler does."""
+    if beams > MAX_USERS:
+        return f"the channels have {beams} beams, and the schedulers take at most {MAX_USERS}"
+    return None if workspace.settings.schedule.drops else "schedule.drops is 0"
 
 
 def _pooled_users(workspace: Workspace) -> Channels:

@@ -1,10 +1,11 @@
 """The study of many users in MLflow: a run for each scheduler, from the study's files."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from beamshare.studies.many_users.results import ManyUsers, read_many_users
 from beamshare.tracking.results import Result, log_results
 from beamshare.tracking.runs import Tracker
+from beamshare.tracking.views import View, result_views
 from beamshare.workspace.folder import Workspace
 
 
@@ -13,6 +14,11 @@ def log_study(workspace: Workspace, tracker: Tracker, tags: Mapping[str, str]) -
     study = read_many_users(workspace.reports)
     results = [_result(study, method) for method in study.methods] if study else []
     return log_results(tracker, "schedule", results, tags)
+
+
+def views(tracker: Tracker) -> Iterator[View]:
+    metrics = ("satisfaction_pct", "carried_mbps", "wait_p99_slots")
+    return result_views(tracker, "schedule", "schedule", metrics)
 
 
 def _result(study: ManyUsers, method: str) -> Result:

@@ -30,3 +30,7 @@ class ScheduleSettings(Section):
     max_feed_power_w: FeedLimits = "equal"
     modcods: str | None = "dvb-s2x"
     margin_db: NonNegative = 0.0
+
+
+class Sections(Section):
+    schedule: ScheduleSettings = ScheduleSettings()

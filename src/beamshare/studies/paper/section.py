@@ -10,9 +10,19 @@ from beamshare.report.section import Advice, Exhibit, Section, TextTable
 from beamshare.report.wording import conditions, duration, fixed, limits, listing, rate
 from beamshare.studies.paper import published as paper
 from beamshare.studies.paper import recommendation
+from beamshare.studies.paper.files import read_evaluation, read_results
 from beamshare.studies.paper.recommendation import Recommendation, recommend
 from beamshare.studies.paper.results import Results, Setup
 from beamshare.studies.paper.styles import give_styles, style
+
+
+def read_section(reports: Path) -> Section:
+    return section(read_results(reports))
+
+
+def read_headline(reports: Path) -> dict[str, float]:
+    """An experiment may have run `evaluate` without `scaling`."""
+    return _headline(read_evaluation(reports))
 
 
 def section(results: Results) -> Section:

@@ -1,41 +1,13 @@
-"""Quality and run time as the number of beams grows."""
+"""The channels and the link at each number of beams."""
 
-import warnings
 from dataclasses import replace
 from itertools import cycle, islice
 
 from beamshare.channel.sampler import ChannelSampler
 from beamshare.channel.scenario import Pattern
-from beamshare.errors import ConditionsWarning, InputError
-from beamshare.evaluation.tables import Table
+from beamshare.errors import InputError
 from beamshare.link.budget import Link
-from beamshare.link.problem import Problem, make_problem
-from beamshare.studies.paper.files import write_scaling
-from beamshare.studies.paper.scaling import measure_size
-from beamshare.studies.paper.scoring.methods import (
-    case_free_methods,
-    every_method,
-    first_cases,
-    load_methods,
-)
-from beamshare.workspace.folder import Workspace
-from beamshare.workspace.progress import progress
 from beamshare.workspace.settings import Settings
-
-
-def scaling(workspace: Workspace) -> None:
-    """Write reports/scaling.csv, from channels that are drawn for it alone."""
-    settings, rows = workspace.settings, []
-    samplers = scaling_samplers(settings)
-    with progress("scaling", len(samplers) * len(settings.study.precoders)) as advance:
-        for sampler in samplers:
-            drops = sampler.draw(settings.data.seed, "scaling", 0, settings.scaling.samples)
-            for precoder in settings.study.precoders:
-                link = resized(workspace.link(precoder), workspace.shape[1:], sampler.beams)
-                problem = make_problem(drops.channels, settings.scaling.demand_mbps, link)
-                rows += _measure(workspace, problem)
-                advance(1)
-    write_scaling(workspace.reports, rows)
 
 
 def scaling_samplers(settings: Settings) -> list[ChannelSampler]:
@@ -70,17 +42,3 @@ def resized(link: Link, shape: tuple[int, int], size: int) -> Link:
         max_feed_power_w=None if limits_w is None else fitted(limits_w, beams / users),
         margin_db=fitted(link.margin_db, 1.0),
     )
-
-
-def _measure(workspace: Workspace, problem: Problem) -> Table:
-    settings, (_, beams, users) = workspace.settings, problem.channels.shape
-    precoder = problem.link.precoder
-    case = first_cases(workspace).get(precoder)
-    fits = case is not None and workspace.shape[1:] == (beams, users)
-    case_free = case_free_methods(workspace)
-    methods = load_methods(workspace, every_method(workspace) if fits else case_free, case)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConditionsWarning)  # `outside_training` says so.
-        rows = measure_size(problem, methods, settings.solver, settings.timing.calls)
-    about = {"precoder": precoder, "beams": beams, "demand_mbps": settings.scaling.demand_mbps}
-    return [about | row | {"outside_training": int(row["method"] not in case_free)} for row in rows]

@@ -1,22 +1,29 @@
-"""Every method's metrics and run times on the test sets, and figure data."""
+"""The evaluate stage: every method's metrics and run times on the test sets, and figure data."""
 
 import warnings
 from dataclasses import replace
+from pathlib import Path
 
 from beamshare.errors import InputWarning
 from beamshare.evaluation.tables import Row
 from beamshare.evaluation.timing import time_methods
 from beamshare.studies.paper.files import write_evaluation
 from beamshare.studies.paper.results import ByCase, Results
+from beamshare.studies.paper.runs import log_study
 from beamshare.studies.paper.scoring.conditions import describe
 from beamshare.studies.paper.scoring.figure_data import FigureData
 from beamshare.studies.paper.scoring.held_out import HeldOutSet
 from beamshare.studies.paper.scoring.methods import every_method, load_methods
-from beamshare.studies.paper.scoring.runs import log_evaluation
 from beamshare.tracking.runs import Tracker
-from beamshare.workspace.engine import Engine
+from beamshare.workspace.engine import Engine, open_engine
 from beamshare.workspace.folder import Workspace
 from beamshare.workspace.progress import progress
+
+
+def main(root: Path, arguments: list[str]) -> None:
+    workspace = Workspace.open(root)
+    with open_engine(workspace.settings.engine) as engine:
+        evaluate(workspace, engine)
 
 
 def evaluate(workspace: Workspace, engine: Engine) -> Results:
@@ -39,7 +46,7 @@ def evaluate(workspace: Workspace, engine: Engine) -> Results:
         setup = replace(setup, left_out=figures.left_out)
         results = Results(setup, metrics, timing, figures.tables)
         write_evaluation(workspace.reports, results)
-        log_evaluation(workspace, tracker, {})
+        log_study(workspace, tracker, {})
         run.log_artifact(workspace.reports / "data", "data")
     return results
 

@@ -1,6 +1,6 @@
 """An evaluation in MLflow: a run for each case and method, linked to the model that it scored."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from beamshare.files.datasets import file_hash
@@ -9,10 +9,11 @@ from beamshare.studies.paper.results import Results
 from beamshare.studies.paper.scoring.methods import model_file
 from beamshare.tracking.results import Result, log_results
 from beamshare.tracking.runs import Tracker
+from beamshare.tracking.views import View, result_views
 from beamshare.workspace.folder import Workspace
 
 
-def log_evaluation(workspace: Workspace, tracker: Tracker, tags: Mapping[str, str]) -> int:
+def log_study(workspace: Workspace, tracker: Tracker, tags: Mapping[str, str]) -> int:
     """Log the stored evaluation, if any, without the runs that the store has; return how many."""
     if not (workspace.reports / "metrics.json").exists():
         return 0
@@ -23,6 +24,11 @@ def log_evaluation(workspace: Workspace, tracker: Tracker, tags: Mapping[str, st
         for method in methods
     ]
     return log_results(tracker, "evaluate", found, tags)
+
+
+def views(tracker: Tracker) -> Iterator[View]:
+    metrics = ("satisfaction_pct", "congestion_pct", "sum_rate_mbps")
+    return result_views(tracker, "evaluation", "evaluate", metrics)
 
 
 def _result(workspace: Workspace, results: Results, case: str, method: str) -> Result:

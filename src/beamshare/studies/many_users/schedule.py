@@ -1,46 +1,37 @@
-"""The study from a pipeline folder's settings to its files in reports/schedule/."""
+"""The schedule stage: every scheduler on the same users, as the offered load grows."""
 
 import warnings
+from pathlib import Path
 from typing import Any
 
 from beamshare.errors import InputWarning
 from beamshare.evaluation.result_files import write_studies
 from beamshare.files.atomic import atomic_folder
-from beamshare.link.arguments import MAX_USERS
 from beamshare.scheduling.call import schedule
-from beamshare.scheduling.limits import check_whole, most_slots, most_users
 from beamshare.studies.many_users.comparison import compare
-from beamshare.studies.many_users.crowds import drawn_crowds
+from beamshare.studies.many_users.crowds import drawn_crowds, left_out
+from beamshare.studies.many_users.runs import log_study
 from beamshare.studies.many_users.terminals import busiest_crowd, own_traffic, plan_terminals
-from beamshare.workspace.engine import Engine
+from beamshare.tracking.runs import Tracker
+from beamshare.workspace.engine import Engine, open_engine
 from beamshare.workspace.folder import Workspace
-from beamshare.workspace.mismatch import channel_warnings
 from beamshare.workspace.progress import tell
 
 _LINK = ("max_power_w", "bandwidth_mhz", "max_feed_power_w", "modcods", "roll_off")
 
 
-def check_study(workspace: Workspace, beams: int) -> None:
-    """Try the settings and the list of terminals, before any stage has run."""
-    wanted = workspace.settings.schedule
-    if traffic := own_traffic(workspace):
-        beams = len(traffic.beam_names)
-        told = channel_warnings(workspace.settings)
-        tell(traffic.assumed["List"], warnings=[w for w in traffic.warnings if w not in told])
-    elif _left_out(workspace, beams):
-        return
-    else:
-        most = most_users(beams) // beams
-        check_whole("setting schedule.users_per_beam", wanted.users_per_beam, 1, most)
-    check_whole("setting schedule.slots", wanted.slots or 1, 1, most_slots(beams))
-    _link(workspace, beams)
+def main(root: Path, arguments: list[str]) -> None:
+    workspace, tracker = Workspace.open(root), Tracker(root)
+    with open_engine(workspace.settings.engine) as engine:
+        run_study(workspace, engine)
+    log_study(workspace, tracker, {})
 
 
 def run_study(workspace: Workspace, engine: Engine) -> None:
     """Write reports/schedule/: the tables and, for the user's own terminals, the plan and map."""
     settings, wanted = workspace.settings, workspace.settings.schedule
     traffic, folder = own_traffic(workspace), workspace.reports / "schedule"
-    if not traffic and (why := _left_out(workspace, workspace.shape[1])):
+    if not traffic and (why := left_out(workspace, workspace.shape[1])):
         tell(f"The study of many users is left out: {why}.")
         write_studies(folder, {"left_out": why}, {})
         return
@@ -63,13 +54,6 @@ def run_study(workspace: Workspace, engine: Engine) -> None:
         write_studies(draft, setup, tables)
         if traffic:
             plan_terminals(draft, traffic, given)
-
-
-def _left_out(workspace: Workspace, beams: int) -> str | None:
-    """Why no users are drawn. The other studies take more beams than a scheduler does."""
-    if beams > MAX_USERS:
-        return f"the channels have {beams} beams, and the schedulers take at most {MAX_USERS}"
-    return None if workspace.settings.schedule.drops else "schedule.drops is 0"
 
 
 def _link(workspace: Workspace, beams: int) -> dict[str, Any]:

@@ -51,7 +51,7 @@ def pairs(workspace: Workspace) -> None:
         _simulate(workspace)
 
 
-def check_real_link(workspace: Workspace, beams: int, users: int) -> None:
+def check_pairs(workspace: Workspace, beams: int, users: int) -> None:
     """Try the user's pairs, if any, and the real link's settings at their size or the given one."""
     if workspace.settings.estimate.pairs.path is not None:
         with _open_own_pairs(workspace) as own:
