@@ -73,7 +73,8 @@ class Traffic:
             return None
         if (grid := layout.grid) is None:
             assert layout.axes is not None
-            return np.array(layout.satellite.ground(layout.satellite.onto_earth(layout.axes)))
+            ground = layout.satellite.ground(layout.satellite.onto_earth(layout.axes))
+            return np.round(ground, 6)  # To 0.1 m, so that 48 is not written as 47.99999999.
         peaks = np.nan_to_num(grid.gain_dbi, nan=-np.inf).reshape(len(grid.gain_dbi), -1).argmax(1)
         rows, columns = np.divmod(peaks, len(grid.lon_deg))
         return np.array([grid.lat_deg[rows], grid.lon_deg[columns]])
