@@ -1,5 +1,6 @@
 import json
 
+from beamshare.studies.paper import runs as paper
 from beamshare.tracking.results import Result, log_results
 from beamshare.tracking.runs import Tracker
 from beamshare.tracking.views import save_views, training_views
