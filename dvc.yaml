@@ -227,7 +227,7 @@ stages:
     deps: [reports/metrics.json, reports/timing.json, reports/data, reports/scaling.csv,
            reports/real_link, reports/real_link.json, reports/real_link_timing.json,
            reports/schedule, pipeline/report.py,
-           src/beamshare/evaluation, src/beamshare/report, src/beamshare/studies,
+           src/beamshare/link, src/beamshare/evaluation, src/beamshare/report, src/beamshare/studies,
            src/beamshare/workspace/studies.py, src/beamshare/pages.py, src/beamshare/stages/report.py]
     outs: [reports/index.html: *kept, reports/figures: *kept]
     metrics: [reports/headline.json: *kept]

@@ -24,7 +24,7 @@ ORDER = [
 ]
 INERT = [
     *("errors.py", "arrays.py", "files/atomic.py", "files/cells.py", "tracking"),
-    *("workspace/progress.py", "workspace/script.py", "workspace/credentials.py"),
+    *("workspace/notes.py", "workspace/script.py", "workspace/credentials.py"),
     *("workspace/preload.py", "stages/__init__.py", "setting.py", "progress.py"),
 ]
 """Types, messages and MLflow's records, which change no number in an output."""

@@ -96,3 +96,32 @@ def test_a_demand_files_warning_holds_no_absolute_path(tmp_path):
     (tmp_path / "inputs/demands.csv").write_text("user,demand (Mb)\nA,100\nB,20\n")
     (warning,) = Workspace.open(tmp_path).demand_file("rzf_250", 2).warnings
     assert warning.startswith("inputs/demands.csv: ")
+
+
+def test_a_new_setting_of_the_link_is_a_key_and_reaches_every_study(tmp_path):
+    """In another process, whose link has one setting more and whose scheduler's has two."""
+    program = """
+import dataclasses, pathlib
+from beamshare.link import budget
+from beamshare.setting import setting
+
+def grown(base, **defaults):
+    fields = [(name, type(value), setting(value, (0, 9))) for name, value in defaults.items()]
+    return dataclasses.make_dataclass(base.__name__, fields, bases=(base,), frozen=True)
+
+budget.Link = grown(budget.Link, back_off_db=0.0)
+budget.ScheduleLink = grown(budget.Link, colours=1)
+from beamshare.report.wording import limits
+from beamshare.workspace.folder import Workspace
+
+workspace = Workspace.open(pathlib.Path.cwd())
+for section in ("link", "real_link", "schedule"):
+    print(limits(workspace.link("joint", 7, 7, section).keywords())[-2:])
+"""
+    small_workspace(tmp_path, {"link.back_off_db": 2.0, "schedule.colours": 4})
+    (tmp_path / "program.py").write_text(program)
+    assert run(tmp_path, "python program.py").splitlines() == [
+        "['back off 2 dB']",
+        "['MODCODs of dvb-s2x', 'back off 2 dB']",
+        "['back off 2 dB', 'colours 4']",
+    ]

@@ -4,8 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
+from beamshare.link.budget import ScheduleLink
+from beamshare.setting import describe, settings_of
+
 ABSENT = "–"
-_STANDARDS = ("dvb-s2", "dvb-s2x")
+_OF_ANY_LINK = ("precoder", "max_power_w", "bandwidth_mhz", "noise_power_w", "roll_off")
 
 
 def fixed(value: float | None, digits: int = 0, sign: str = "") -> str:
@@ -59,25 +64,15 @@ def conditions(precoder: str, demand_mbps: float | None) -> str:
     return f"{precoder_label(precoder)}, {demand}"
 
 
-def limits(
-    max_feed_power_w: float | Sequence[float] | None,
-    modcods: str | None,
-    margin_db: float | Sequence[float] = 0.0,
-) -> list[str]:
-    """A phrase for each way in which a link is not the ideal one."""
-    phrases = []
-    if max_feed_power_w is not None:
-        phrases.append(f"each amplifier limited to {_span(max_feed_power_w)} W")
-    if modcods is not None:
-        phrases.append(f"the MODCODs of {modcods.upper() if modcods in _STANDARDS else modcods}")
-    if (margin := _span(margin_db)) != "0":
-        phrases.append(f"a margin of {margin} dB")
-    return phrases
-
-
-def _span(values: float | Sequence[float]) -> str:
-    ends = (min(values), max(values)) if isinstance(values, Sequence) else (values,)
-    return " to ".join(dict.fromkeys(map(general, ends)))
+def limits(link: Mapping[str, Any]) -> list[str]:
+    """A phrase for each way in which a link, among other settings by name, is not the ideal one."""
+    changed = {
+        name: link[name]
+        for name, one in settings_of(ScheduleLink).items()
+        if link.get(name) is not None and np.any(np.asarray(link[name], object) != one.default)
+    }
+    phrases = describe(ScheduleLink, changed)
+    return [phrase for name, phrase in phrases.items() if name not in _OF_ANY_LINK]
 
 
 def listing(items: Sequence[object]) -> str:

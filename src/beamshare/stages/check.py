@@ -11,7 +11,7 @@ from beamshare.workspace.engine import check_installed
 from beamshare.workspace.folder import Workspace
 from beamshare.workspace.inputs import named_modcod_table
 from beamshare.workspace.mismatch import channel_warnings
-from beamshare.workspace.progress import tell
+from beamshare.workspace.notes import tell
 from beamshare.workspace.studies import studies
 from beamshare.workspace.unseen import Unseen
 

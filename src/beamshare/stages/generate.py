@@ -19,9 +19,10 @@ from beamshare.files.datasets import Chunk, Origin, cut_between_drops, write_dat
 from beamshare.link.budget import default_power_w
 from beamshare.link.diagnosis import blocked_users, blocked_warning, noise_warning
 from beamshare.link.problem import check_channels
+from beamshare.progress import progress
 from beamshare.workspace.engine import Engine, open_engine
 from beamshare.workspace.folder import Workspace
-from beamshare.workspace.progress import progress, tell
+from beamshare.workspace.notes import tell
 
 _PROBED_SAMPLES = 500
 _REPEATED = (

@@ -19,7 +19,7 @@ from beamshare.link.problem import make_problem
 from beamshare.solvers.solution import SolverOptions
 from beamshare.workspace.engine import Engine, open_engine
 from beamshare.workspace.folder import Workspace
-from beamshare.workspace.progress import tell
+from beamshare.workspace.notes import tell
 from beamshare.workspace.script import case_argument
 
 
@@ -42,7 +42,7 @@ def label(workspace: Workspace, engine: Engine, case: str) -> None:
         "max_power_w": link.max_power_w,
         "bandwidth_mhz": link.bandwidth_mhz,
     }
-    if link != Link(link.precoder, link.max_power_w, link.bandwidth_mhz):
+    if link != Link(**{name: about[name] for name in about.keys() & link.keywords()}):
         about["link"] = json.dumps(asdict(link))
     blocked: list[Mask] = []
 

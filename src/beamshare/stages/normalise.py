@@ -8,9 +8,9 @@ import numpy as np
 from beamshare.arrays import Array
 from beamshare.files.datasets import Chunk, open_dataset, write_dataset
 from beamshare.learning.scaler import MinMaxScaler, stack_magnitudes
+from beamshare.progress import progress
 from beamshare.workspace.engine import Engine
 from beamshare.workspace.folder import Workspace
-from beamshare.workspace.progress import progress
 from beamshare.workspace.script import case_argument
 
 

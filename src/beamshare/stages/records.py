@@ -24,7 +24,7 @@ from beamshare.training.sources import source_files, targets
 from beamshare.workspace.folder import Workspace
 from beamshare.workspace.hashes import file_hashes, pattern_hash
 from beamshare.workspace.inputs import named_modcods
-from beamshare.workspace.progress import tell
+from beamshare.workspace.notes import tell
 from beamshare.workspace.settings import MODELS
 from beamshare.workspace.unseen import Unseen
 

@@ -7,12 +7,12 @@ from pathlib import Path
 from beamshare.evaluation.result_files import json_text
 from beamshare.evaluation.tables import distinct
 from beamshare.files.atomic import atomic_file, atomic_folder, write_text
+from beamshare.progress import progress
 from beamshare.report.section import Section
 from beamshare.report.terminal import print_sections
 from beamshare.studies.paper.figures.vega import curves_template
 from beamshare.studies.paper.files import read_results
 from beamshare.studies.paper.recommendation import recommend
-from beamshare.workspace.progress import progress
 from beamshare.workspace.studies import studies
 
 

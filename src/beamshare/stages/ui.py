@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from beamshare.errors import InputError
-from beamshare.workspace.progress import tell
+from beamshare.workspace.notes import tell
 from beamshare.workspace.studies import studies
 
 

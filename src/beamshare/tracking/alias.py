@@ -17,7 +17,7 @@ from beamshare.learning.loading import load_model
 from beamshare.link.budget import Link
 from beamshare.tracking import promoted, store
 from beamshare.tracking.registry import Entry
-from beamshare.workspace.progress import tell
+from beamshare.workspace.notes import tell
 
 BEST = "best"
 CONFIDENCE = 0.95

@@ -13,7 +13,7 @@ from beamshare.tracking.runs import Run, Tracker
 from beamshare.training.families import FAMILIES
 from beamshare.training.job import Job, digest
 from beamshare.workspace.folder import Workspace
-from beamshare.workspace.progress import tell
+from beamshare.workspace.notes import tell
 
 _SHARED = {*FAMILIES, "least-squares"} - {"mlp"}
 """The registered models that serve every case."""

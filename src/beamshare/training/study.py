@@ -15,11 +15,11 @@ from optuna.trial import FrozenTrial, TrialState
 from sqlalchemy.exc import SQLAlchemyError
 
 from beamshare.errors import ServiceError, one_line
+from beamshare.progress import progress
 from beamshare.tracking import store
 from beamshare.training.job import Job, digest
 from beamshare.training.overrides import listed_values, search_space, swept_overrides
 from beamshare.workspace.credentials import conceal, redact, reveal
-from beamshare.workspace.progress import progress
 
 
 class RepeatableTpe(BaseSampler):

@@ -9,10 +9,11 @@ from typing import NamedTuple
 from filelock import FileLock
 
 from beamshare.files.atomic import atomic_folder
+from beamshare.progress import progress
 from beamshare.tracking.runs import Run, Tracker
 from beamshare.training.job import Job, digest
 from beamshare.training.publish import Summary, publish
-from beamshare.workspace.progress import progress, tell
+from beamshare.workspace.notes import tell
 from beamshare.workspace.settings import MODELS
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeVar
 
 from beamshare.extras import require_extra
-from beamshare.workspace.progress import progress
+from beamshare.progress import progress
 from beamshare.workspace.settings import EngineSettings
 
 if TYPE_CHECKING:

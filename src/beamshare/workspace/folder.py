@@ -10,7 +10,8 @@ import numpy as np
 from beamshare.arrays import Array
 from beamshare.errors import InputError
 from beamshare.files.datasets import channel_drops, channel_shape, cut_between_drops
-from beamshare.link.budget import Link, default_power_w
+from beamshare.link.budget import Link
+from beamshare.setting import settings_of
 from beamshare.workspace.inputs import input_file, named_demands, named_modcods, named_pattern
 from beamshare.workspace.settings import Case, Settings, load_settings
 
@@ -95,33 +96,21 @@ class Workspace:
     ) -> Link:
         """The link for the pipeline's channels, which are always divided by the noise amplitude.
 
-        The size defaults to the training set's. A study's `section` has its own feed limits
-        and MODCODs, and no fixed margin.
+        The size defaults to the training set's. A study's `section` overrides the settings of
+        `link` that it also has, and takes no margin from there.
         """
-        link, payload = self.settings.link, getattr(self.settings, section)
-        power_w = link.max_power_w or default_power_w(users or self.shape[2])
-        feed_power_w = payload.max_feed_power_w
-        if feed_power_w == "equal":
-            feed_power_w = power_w / (beams or self.shape[1])
-        modcods = named_modcods(self.root, f"{section}.modcods", payload.modcods)
-        margin_db = link.margin_db if payload is link else 0.0
+        own = getattr(self.settings, section)
+        link_type, users = getattr(own, "link_type", Link), users or self.shape[2]
+        values = dict(self.settings.link) | {"margin_db": 0.0}
+        values |= {name: value for name, value in own if name in settings_of(link_type)}
+        values["modcods"] = named_modcods(self.root, f"{section}.modcods", own.modcods)
+        beams = beams or self.shape[1]
         try:
-            made = Link(
-                precoder,
-                power_w,
-                link.bandwidth_mhz,
-                max_feed_power_w=feed_power_w,
-                modcods=modcods,
-                roll_off=link.roll_off,
-                margin_db=margin_db,
-            )
-            if isinstance(feed_power_w, tuple):
-                made.feed_limits_w(beams or self.shape[1])
-            if isinstance(margin_db, tuple):
-                made.margins_db(users or self.shape[2])
+            link: Link = link_type.sized(beams, users, **values | {"precoder": precoder})
+            link.margins_db(users)
         except InputError as error:
             raise InputError(f"setting {section}: {error}") from None
-        return made
+        return link
 
     def demand_mbps(self, case: str, users: int | None = None) -> Array:
         """[K] the demands of a case."""

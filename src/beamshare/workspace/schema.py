@@ -1,11 +1,21 @@
 """The types from which the sections of params.yaml are built."""
 
 from collections.abc import Callable, Collection
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, WrapValidator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    WrapValidator,
+    create_model,
+)
 
+from beamshare.link.budget import Link
 from beamshare.link.precoders.table import PRECODERS
+from beamshare.setting import settings_of
 
 
 def one_of(names: Collection[str]) -> AfterValidator:
@@ -62,6 +72,21 @@ class Section(BaseModel):
     """A group of settings: no unknown key, no NaN and no silent conversion."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+class OwnLinkSettings(Section):
+    """A study's section that has its own amplifiers and MODCODs, in place of those of `link`."""
+
+    link_type: ClassVar[type[Link]] = Link
+    max_feed_power_w: FeedLimits = "equal"
+    modcods: str | None = "dvb-s2x"
+
+
+def keys_of(link_type: type[Link], without: Collection[str]) -> Any:
+    """A section with a key for each setting that a link declares. The link checks their limits."""
+    declared = settings_of(link_type).items()
+    keys: Any = {name: (one.type, one.default) for name, one in declared if name not in without}
+    return create_model(f"{link_type.__name__}Keys", __base__=Section, **keys)
 
 
 class TrainingSettings(Section):

@@ -13,6 +13,7 @@ from pydantic import AfterValidator, Field, ValidationError
 
 from beamshare.channel.scenario import Scenario
 from beamshare.errors import InputError, one_line
+from beamshare.link.budget import Link
 from beamshare.solvers.solution import SolverOptions
 from beamshare.solvers.table import SOLVERS
 from beamshare.workspace.channel_settings import ChannelFileSettings
@@ -29,6 +30,7 @@ from beamshare.workspace.schema import (
     Share,
     TrainingSettings,
     Weight,
+    keys_of,
     one_of,
 )
 from beamshare.workspace.studies import studies
@@ -65,7 +67,9 @@ class DataSettings(Section):
     test_samples: Count
 
 
-class LinkSettings(Section):
+class LinkSettings(keys_of(Link, ["precoder", "noise_power_w"])):  # type: ignore[misc]
+    """Only the keys whose form differs from the link's own are written here."""
+
     max_power_w: Positive | None
     bandwidth_mhz: Positive
     max_feed_power_w: FeedLimits = None

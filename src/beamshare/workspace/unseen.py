@@ -21,7 +21,7 @@ from omegaconf import OmegaConf
 from beamshare.errors import InputError
 from beamshare.files.atomic import write_text
 from beamshare.files.folders import find_files, is_pattern
-from beamshare.workspace.progress import tell
+from beamshare.workspace.notes import tell
 
 _STATE = "inputs/.watched"
 _WATCHER = f"""\

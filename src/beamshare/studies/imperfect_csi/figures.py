@@ -34,7 +34,7 @@ def exhibits(study: RealLink) -> list[Exhibit]:
 
 
 def kept_charts(study: RealLink) -> list[Chart]:
-    """Kept users against the demand, and against the measured miss rate."""
+    """Kept users against the demand, and against the measured outage rate."""
 
     def chart(name: str, title: str, rows: Table, x: str) -> Chart:
         def draw(figure: Figure) -> None:
@@ -91,7 +91,7 @@ def _draw(axes: Axes, rows: Table, x: str, target_pct: float) -> None:
 
 
 def _label_misses(axes: Axes, linear_pct: float) -> None:
-    """Make the axis logarithmic, but linear below `linear_pct`, so that it can show no misses."""
+    """Make the axis logarithmic, but linear below `linear_pct`, so that it can show no outages."""
     axes.set_xscale("symlog", linthresh=linear_pct, linscale=0.4)
     axes.autoscale_view()
     left, right = axes.get_xlim()

@@ -20,7 +20,7 @@ from beamshare.link.budget import Link
 from beamshare.studies.imperfect_csi.scores import validation_scores
 from beamshare.studies.imperfect_csi.trials import Trials
 from beamshare.training.job import Family, Training, by_drop
-from beamshare.workspace.progress import tell
+from beamshare.workspace.notes import tell
 
 if TYPE_CHECKING:
     from mlflow.models import ModelSignature
@@ -37,7 +37,7 @@ class MarginFamily(Family):
     """Its objective is the share of users that it keeps on the validation rows."""
 
     loader = "beamshare.tracking.margin_pyfunc"
-    description = "Maps estimated channels to powers in watts, at a stated miss rate."
+    description = "Maps estimated channels to powers in watts, at a stated outage rate."
 
     def data(self, job: "Job") -> Path:
         return job.workspace.pairs("train")
@@ -102,7 +102,11 @@ def _examples(trials: Trials, trial: Trial, seed: int) -> "Batch":
     settings, real = trials.workspace.settings, trial.link
     top_mbps = settings.margin.max_demand_mbps
     ideal = [
-        (Link(precoder, real.max_power_w, real.bandwidth_mhz), 0.1 * top_mbps, top_mbps)
+        (
+            Link(precoder, max_power_w=real.max_power_w, bandwidth_mhz=real.bandwidth_mhz),
+            0.1 * top_mbps,
+            top_mbps,
+        )
         for precoder in settings.margin.ideal_precoders
     ]
     around = (real, 0.5 * settings.real_link.demand_mbps, 1.5 * settings.real_link.demand_mbps)

@@ -28,7 +28,7 @@ from beamshare.link.diagnosis import blocked_users, blocked_warning, noise_warni
 from beamshare.workspace.engine import Engine
 from beamshare.workspace.folder import Workspace
 from beamshare.workspace.mismatch import file_warnings
-from beamshare.workspace.progress import tell
+from beamshare.workspace.notes import tell
 
 if TYPE_CHECKING:
     from beamshare.files.pairs import Pairs

@@ -12,6 +12,7 @@ from beamshare.files.atomic import atomic_folder, write_text
 from beamshare.files.datasets import file_hash
 from beamshare.learning.loading import ESTIMATOR_FILE
 from beamshare.learning.margin.rules import Margin
+from beamshare.progress import progress
 from beamshare.studies.imperfect_csi.baselines import best_classical
 from beamshare.studies.imperfect_csi.recipes import Recipe
 from beamshare.studies.imperfect_csi.runs import log_study
@@ -19,7 +20,7 @@ from beamshare.studies.imperfect_csi.study import Recipes, Study
 from beamshare.studies.imperfect_csi.trials import Trials, quickly
 from beamshare.tracking.runs import Tracker
 from beamshare.workspace.folder import Workspace
-from beamshare.workspace.progress import progress, tell
+from beamshare.workspace.notes import tell
 
 
 def main(root: Path, arguments: list[str]) -> None:
@@ -75,9 +76,9 @@ def _time(trials: Trials, recipes: Recipes) -> dict[str, Row]:
 
 
 def _describe(trials: Trials, brief: Study, doubts: list[str]) -> dict[str, Any]:
-    wanted, about, link = trials.workspace.settings.real_link, trials.about, asdict(trials.link)
+    wanted, about = trials.workspace.settings.real_link, trials.about
     return {
-        **{name: link[name] for name in ("max_power_w", "bandwidth_mhz", "max_feed_power_w")},
+        **trials.link.keywords(),
         **wanted.model_dump(include={"precoder", "modcods", "method", "demand_mbps", "miss_rate"}),
         **{name: about[name] for name in ("beams", "users", "errors", "source")},
         "samples": len(trials.test.pairs),

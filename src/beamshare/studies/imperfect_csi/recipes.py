@@ -8,7 +8,7 @@ from typing import Any
 from beamshare.allocation import allocate
 from beamshare.arrays import Channels
 from beamshare.calibration import calibrate
-from beamshare.errors import InputError
+from beamshare.errors import InputError, gathered_warnings
 from beamshare.estimation import Estimator
 from beamshare.learning.margin.tuning import Delivery, Trial
 from beamshare.link.budget import MAX_MARGIN_DB
@@ -32,7 +32,7 @@ class Recipe:
     def calibrated(self, trial: Trial, miss_rate: float) -> "Recipe":
         """With the least safe margin. Where there is none, with one that promises nothing."""
         pairs, keywords = trial.pairs, self._keywords(trial)
-        with warnings.catch_warnings(record=True, action="always") as caught:
+        with gathered_warnings() as caught:
             try:
                 known = self._restored(pairs.estimates)
                 margin_db = calibrate(
@@ -40,9 +40,7 @@ class Recipe:
                 )
             except InputError as error:
                 return replace(self, margin_db=MAX_MARGIN_DB, doubts=(str(error),))
-        return replace(
-            self, margin_db=margin_db, doubts=tuple(str(w.message) for w in caught or ())
-        )
+        return replace(self, margin_db=margin_db, doubts=tuple(map(str, caught)))
 
     def planner(self, trial: Trial) -> Callable[[int | slice], Allocation]:
         """The user's call, on some rows of the trial's estimates."""

@@ -16,7 +16,7 @@ from beamshare.tracking.results import Result, log_results
 from beamshare.tracking.runs import Tracker
 from beamshare.tracking.views import View, result_views
 from beamshare.workspace.folder import Workspace
-from beamshare.workspace.progress import tell
+from beamshare.workspace.notes import tell
 
 _MODEL_FILES = {
     "network": "margin/model.onnx",

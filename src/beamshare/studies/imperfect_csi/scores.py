@@ -1,4 +1,4 @@
-"""Kept users, miss rate and delivered rate, with intervals for which a drop is the unit."""
+"""Kept users, outage rate and delivered rate, with intervals for which a drop is the unit."""
 
 import numpy as np
 

@@ -10,8 +10,8 @@ from beamshare.workspace.channel_settings import ChannelFileSettings
 from beamshare.workspace.schema import (
     Count,
     Distinct,
-    FeedLimits,
     NonNegative,
+    OwnLinkSettings,
     Positive,
     Precoder,
     Section,
@@ -76,10 +76,8 @@ class EstimatorSettings(TrainingSettings):
     margin_weight: Annotated[float, Field(ge=0, le=2)] = 1.0
 
 
-class RealLinkSettings(Section):
+class RealLinkSettings(OwnLinkSettings):
     precoder: Precoder = "joint"
-    max_feed_power_w: FeedLimits = "equal"
-    modcods: str | None = "dvb-s2x"
     demand_mbps: Positive = 400.0
     miss_rate: MissRate = 0.01
     method: Literal["optimal", "greedy"] = "optimal"

@@ -2,13 +2,12 @@
 
 import json
 import math
-import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from beamshare.errors import InputError
+from beamshare.errors import InputError, gathered_warnings
 from beamshare.estimation import Estimator, fit_estimator
 from beamshare.files.datasets import open_dataset
 from beamshare.learning.loading import load_model
@@ -73,7 +72,7 @@ class Trials:
         return replace(trial, pairs=trial.pairs.thinned(math.ceil(samples)))
 
     def load_network(self, file: Path) -> MarginNetworkModel:
-        """A margin model, if it was calibrated for this link, demand, method and miss rate."""
+        """A margin model, if it was calibrated for this link, demand, method and outage rate."""
         if not file.exists():
             raise InputError(f"{file} does not exist; `dvc repro` makes it")
         model, wanted = load_model(file), self.workspace.settings.real_link
@@ -94,9 +93,9 @@ class Trials:
     def least_squares(self) -> tuple[Estimator, list[str]]:
         """Fitted on the training rows, with what the fit warned of."""
         pairs = self.training.pairs
-        with warnings.catch_warnings(record=True, action="always") as caught:
+        with gathered_warnings() as caught:
             estimator = fit_estimator(pairs.estimates, pairs.actual)
-        return estimator, [str(found.message) for found in caught or ()]
+        return estimator, list(map(str, caught))
 
     def load_estimator(self, file: Path) -> Estimator:
         """An estimator, if it was fitted on as many beams as the pairs have."""

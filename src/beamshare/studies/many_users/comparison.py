@@ -12,11 +12,11 @@ from beamshare.arrays import Indices
 from beamshare.errors import InputWarning
 from beamshare.evaluation.statistics import summarise
 from beamshare.evaluation.tables import Row, Table, from_columns
+from beamshare.progress import progress
 from beamshare.scheduling.call import schedule
 from beamshare.scheduling.table import SCHEDULERS
 from beamshare.studies.many_users.crowds import Crowd, Crowds
 from beamshare.workspace.engine import Engine
-from beamshare.workspace.progress import progress
 from beamshare.workspace.signals import received_signal
 
 _PROBABILITIES = np.arange(201) / 200
@@ -56,7 +56,11 @@ def compare(
     jobs = [job for name, factor in loads for job in product([factor], SCHEDULERS, crowds[name])]
     measured = engine.spread(partial(measure, keywords), jobs, len(jobs))
     tables: dict[str, Table] = {"curves": [], "waits": []}
-    with progress("schedule", len(jobs)) as advance:
+    # Each plan's thread sets the filters too, and the last to end may leave its own behind.
+    with (
+        progress("schedule", len(jobs)) as advance,
+        warnings.catch_warnings(action="ignore", category=InputWarning),
+    ):
         for layout, factor in loads:
             points = {name: [next(measured) for _ in crowds[layout]] for name in SCHEDULERS}
             advance(len(SCHEDULERS) * len(crowds[layout]))

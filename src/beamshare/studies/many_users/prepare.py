@@ -15,7 +15,7 @@ from beamshare.workspace.folder import Workspace
 from beamshare.workspace.hashes import file_hashes, pattern_hash
 from beamshare.workspace.inputs import named_modcods
 from beamshare.workspace.mismatch import channel_warnings
-from beamshare.workspace.progress import tell
+from beamshare.workspace.notes import tell
 from beamshare.workspace.settings import Settings
 from beamshare.workspace.warm_up import CHANNELS, Calls, link_like
 

@@ -1,23 +1,20 @@
 """The schedule stage: every scheduler on the same users, as the offered load grows."""
 
-import warnings
 from pathlib import Path
 from typing import Any
 
-from beamshare.errors import InputWarning
+from beamshare.errors import InputWarning, gathered_warnings
 from beamshare.evaluation.result_files import write_studies
 from beamshare.files.atomic import atomic_folder
 from beamshare.scheduling.call import schedule
 from beamshare.studies.many_users.comparison import compare
 from beamshare.studies.many_users.crowds import drawn_crowds, left_out
 from beamshare.studies.many_users.runs import log_study
-from beamshare.studies.many_users.terminals import busiest_crowd, own_traffic, plan_terminals
+from beamshare.studies.many_users.terminals import busiest_crowd, own_traffic, write_day
 from beamshare.tracking.runs import Tracker
 from beamshare.workspace.engine import Engine, open_engine
 from beamshare.workspace.folder import Workspace
-from beamshare.workspace.progress import tell
-
-_LINK = ("max_power_w", "bandwidth_mhz", "max_feed_power_w", "modcods", "roll_off")
+from beamshare.workspace.notes import tell
 
 
 def main(root: Path, arguments: list[str]) -> None:
@@ -38,26 +35,18 @@ def run_study(workspace: Workspace, engine: Engine) -> None:
     crowds, about = busiest_crowd(traffic) if traffic else drawn_crowds(workspace)
     channels, demand_mbps, _ = [*crowds.values()][-1][0]
     beams, users = channels.shape
-    given: dict[str, Any] = _link(workspace, beams)
-    given |= {"slots": wanted.slots, "seed": settings.data.seed}
-    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as doubts:
+    link = workspace.link("joint", beams, beams, "schedule")  # A slot has a place for each beam.
+    given: dict[str, Any] = link.keywords() | {"slots": wanted.slots, "seed": settings.data.seed}
+    with gathered_warnings() as doubts:
         # One quick plan of the most crowded layout settles the slots, and gives the warnings.
-        keywords = given | {
-            "slots": schedule(channels, demand_mbps, method="random", **given).slots
-        }
-        about["warnings"] += [str(d.message) for d in doubts or () if d.category is InputWarning]
-        tell(warnings=about["warnings"])
-        tables = compare(engine, crowds, wanted.load_factors, keywords)
+        plan = schedule(channels, demand_mbps, method="random", **given)
+    about["warnings"] += [str(doubt) for doubt in doubts if isinstance(doubt, InputWarning)]
+    tell(warnings=about["warnings"])
+    keywords = given | {"slots": plan.slots}
+    tables = compare(engine, crowds, wanted.load_factors, keywords)
     setup = wanted.model_dump() | keywords | about | {"beams": beams, "users": users}
     setup |= {"modcods": wanted.modcods, "pattern": settings.scenario.pattern.path}
     with atomic_folder(folder) as draft:
         write_studies(draft, setup, tables)
         if traffic:
-            plan_terminals(draft, traffic, given)
-
-
-def _link(workspace: Workspace, beams: int) -> dict[str, Any]:
-    """The link as `schedule` takes it. A slot has a place for each beam, with its budget."""
-    link = workspace.link("joint", beams, beams, "schedule")
-    margin = {"margin_db": workspace.settings.schedule.margin_db}
-    return {name: getattr(link, name) for name in _LINK} | margin
+            write_day(draft, traffic, link, wanted.slots, settings.data.seed)

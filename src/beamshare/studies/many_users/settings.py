@@ -1,10 +1,20 @@
 """The settings of the study of many users."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from beamshare.workspace.schema import Count, Distinct, FeedLimits, NonNegative, Positive, Section
+from beamshare.link.budget import Link, ScheduleLink
+from beamshare.setting import settings_of
+from beamshare.workspace.schema import (
+    Count,
+    Distinct,
+    NonNegative,
+    OwnLinkSettings,
+    Positive,
+    Section,
+    keys_of,
+)
 
 
 class TerminalSettings(Section):
@@ -18,7 +28,8 @@ class TerminalSettings(Section):
     encoding: str | None = None
 
 
-class ScheduleSettings(Section):
+class ScheduleSettings(OwnLinkSettings, keys_of(ScheduleLink, settings_of(Link))):  # type: ignore[misc]
+    link_type: ClassVar[type[Link]] = ScheduleLink
     users_per_beam: Count = 100
     load_per_beam_mbps: Positive = 750.0
     demand_spread: Annotated[float, Field(ge=0, le=3)] = 0.5
@@ -27,8 +38,6 @@ class ScheduleSettings(Section):
     terminals: TerminalSettings = TerminalSettings()
     load_factors: Annotated[tuple[Positive, ...], Distinct] = (0.6, 0.8, 1.0, 1.3, 1.6)
     slots: Count | None = None
-    max_feed_power_w: FeedLimits = "equal"
-    modcods: str | None = "dvb-s2x"
     margin_db: NonNegative = 0.0
 
 

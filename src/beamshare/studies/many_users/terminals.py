@@ -3,23 +3,23 @@
 import hashlib
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from beamshare.errors import InputError
 from beamshare.evaluation.tables import Row
 from beamshare.files.terminals import read_terminals
+from beamshare.link.budget import Link
 from beamshare.planning.day import plan_day
 from beamshare.planning.outputs import write_plan
 from beamshare.planning.page import write_page
 from beamshare.planning.traffic import Traffic, terminal_traffic
+from beamshare.progress import progress
 from beamshare.setting import as_param, spelling
 from beamshare.studies.many_users.crowds import Crowd, Crowds
 from beamshare.workspace.folder import Workspace
 from beamshare.workspace.inputs import named_pattern
 from beamshare.workspace.mismatch import scenario_warnings
-from beamshare.workspace.progress import progress
 
 
 def own_traffic(workspace: Workspace) -> Traffic | None:
@@ -62,16 +62,10 @@ def busiest_crowd(traffic: Traffic) -> tuple[Crowds, Row]:
     }
 
 
-def plan_terminals(folder: Path, traffic: Traffic, keywords: dict[str, Any]) -> None:
+def write_day(folder: Path, traffic: Traffic, link: Link, slots: int | None, seed: int) -> None:
     """Write what `beamshare schedule --out --report` would, for every period."""
-    done_pct = 0.0
-
-    def show(share: float) -> None:
-        nonlocal done_pct
-        before, done_pct = done_pct, done_pct + 100 * share
-        advance(round(done_pct) - round(before))
-
-    with progress("plan", 100) as advance:
-        day = plan_day(traffic, ("priced", "semi_orthogonal"), advance=show, **keywords)
+    with progress("plan") as advance:
+        methods = ("priced", "semi_orthogonal")
+        day = plan_day(traffic, methods, link=link, slots=slots, seed=seed, advance=advance)
     write_plan(folder / "plan.csv", day)
     write_page(folder / "plan.html", day)

@@ -7,6 +7,7 @@ from pathlib import Path
 from beamshare.errors import InputWarning
 from beamshare.evaluation.tables import Row
 from beamshare.evaluation.timing import time_methods
+from beamshare.progress import progress
 from beamshare.studies.paper.files import write_evaluation
 from beamshare.studies.paper.results import ByCase, Results
 from beamshare.studies.paper.runs import log_study
@@ -17,7 +18,6 @@ from beamshare.studies.paper.scoring.methods import every_method, load_methods
 from beamshare.tracking.runs import Tracker
 from beamshare.workspace.engine import Engine, open_engine
 from beamshare.workspace.folder import Workspace
-from beamshare.workspace.progress import progress
 
 
 def main(root: Path, arguments: list[str]) -> None:

@@ -137,7 +137,7 @@ def recommend(results: Results) -> Recommendation:
     sizes = _by_size(results.table("scaling"), networks)
     reasons += _choices_by_size(sizes)
     verdicts = [_verdict(name, evidence, sizes) for name in evidence.networks]
-    ideal = not limits(setup.max_feed_power_w, setup.modcods, setup.margin_db)
+    ideal = not limits(setup.link)
     return Recommendation(
         "the ideal link" if ideal else "the cases' link", method, reasons, verdicts
     )

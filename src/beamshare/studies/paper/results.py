@@ -69,6 +69,11 @@ class Setup:
     blocked_users: int = 0
     parameters: dict[str, Row] = field(default_factory=dict)
 
+    @property
+    def link(self) -> Row:
+        """The link's settings, among others. Release 0.1 recorded only the fields above."""
+        return next(iter(self.parameters.values()), vars(self))
+
 
 @dataclass(frozen=True)
 class Results:

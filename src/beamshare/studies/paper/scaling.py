@@ -9,6 +9,7 @@ from beamshare.evaluation.statistics import summarise
 from beamshare.evaluation.tables import Table, select
 from beamshare.evaluation.timing import time_methods
 from beamshare.link.problem import Problem, make_problem
+from beamshare.progress import progress
 from beamshare.solvers.solution import SolverOptions
 from beamshare.studies.paper.files import write_scaling
 from beamshare.studies.paper.metrics import Methods, score
@@ -20,7 +21,6 @@ from beamshare.studies.paper.scoring.methods import (
 )
 from beamshare.studies.paper.scoring.sizes import resized, scaling_samplers
 from beamshare.workspace.folder import Workspace
-from beamshare.workspace.progress import progress
 
 
 def main(root: Path, arguments: list[str]) -> None:

@@ -77,7 +77,7 @@ def _advice(results: Results, advice: Recommendation) -> Advice:
         if worthwhile
         else "No neural network is worth training here."
     )
-    ideal = not limits(setup.max_feed_power_w, setup.modcods, setup.margin_db)
+    ideal = not limits(setup.link)
     caveats = ["This is the paper's problem: one time slot, with its users already chosen."]
     if ideal:
         caveats.append("The link is ideal: Shannon's rates, and no limit for each amplifier.")

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from beamshare.errors import InputError
 from beamshare.evaluation.tables import Table, from_columns
+from beamshare.progress import progress
 from beamshare.studies.paper import details as studies
 from beamshare.studies.paper.metrics import Methods
 from beamshare.studies.paper.results import case_facts
@@ -17,7 +18,6 @@ from beamshare.studies.paper.scoring.methods import (
 )
 from beamshare.studies.paper.weather import weather_workspace
 from beamshare.workspace.engine import Engine
-from beamshare.workspace.progress import progress
 
 BENCHMARKS = ("equal", "sumopt", "satisset", "jointopt", "optimal", "graph")
 DISTRIBUTION_METHODS = ("jointopt", "mlp", "optimal", "mlp_guarded")
