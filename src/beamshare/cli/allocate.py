@@ -11,13 +11,11 @@ from beamshare.errors import InputError
 from beamshare.files.cells import printable
 from beamshare.files.limits import MAX_LOADED_BYTES, size_text
 from beamshare.files.results import check_output, write_results
-from beamshare.setting import as_flag, spelling
 
 UNASKED_WEIGHTS = 250_000
 """Up to so many weights are written unasked. There are N times as many of them as of powers."""
 
 
-@spelling(as_flag)
 def run_allocate(flags: Namespace) -> None:
     """Do the whole command. Nothing is printed or written unless every sample is solved."""
     if flags.weights and not flags.out:

@@ -13,10 +13,8 @@ from beamshare.cli.solving import solve_request
 from beamshare.cli.table import Delivery, show_reading
 from beamshare.errors import InputError, gathered_warnings
 from beamshare.planning.wording import percent
-from beamshare.setting import as_flag, spelling
 
 
-@spelling(as_flag)
 def run_calibrate(flags: Namespace) -> None:
     """Do the whole command."""
     if not (flags.actual or flags.lag or flags.actual_variable):

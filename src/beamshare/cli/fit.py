@@ -4,12 +4,12 @@ from argparse import Namespace
 from contextlib import ExitStack
 
 from beamshare.cli.console import print_warnings, show_lines
-from beamshare.cli.request import open_sources
 from beamshare.errors import InputError, gathered_warnings
 from beamshare.estimation import fit_estimator
 from beamshare.files.atomic import write_outputs
 from beamshare.files.cells import printable
 from beamshare.files.results import check_output
+from beamshare.planning.sources import open_sources
 
 
 def run_fit(flags: Namespace) -> None:

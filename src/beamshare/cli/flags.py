@@ -108,11 +108,6 @@ def add_fit(commands: Any) -> None:
     add_reading(parser)
 
 
-def text_options(flags: argparse.Namespace) -> dict[str, Any]:
-    """The keywords for any reader of text."""
-    return {"decimal": {"point": ".", "comma": ","}.get(flags.decimal), "encoding": flags.encoding}
-
-
 def add_command(
     commands: Any, name: str, examples: str, files: tuple[str, str] = _CHANNELS, **texts: str
 ) -> Any:

@@ -16,6 +16,7 @@ from beamshare.link.arguments import check_number, check_numbers
 from beamshare.link.budget import Link, ScheduleLink, overridden
 from beamshare.link.dvb import STANDARDS
 from beamshare.link.mismatch import channel_noise_warning, terminal_noise_warning
+from beamshare.planning.sources import text_options
 from beamshare.setting import named, settings_of
 
 SHANNON = "shannon"
@@ -104,5 +105,5 @@ def _modcod_table(flags: Namespace) -> ModcodTable | None:
             f"{path}: no such file; {named('modcods')} takes {', '.join(STANDARDS)}, {SHANNON} or "
             "a file of MODCODs"
         )
-    text = {"decimal": {"point": ".", "comma": ","}.get(flags.decimal), "encoding": flags.encoding}
-    return read_modcod_table(Path(path), sheet=flags.modcods_sheet, roll_off=flags.roll_off, **text)
+    options = {"sheet": flags.modcods_sheet, "roll_off": flags.roll_off, **text_options(flags)}
+    return read_modcod_table(Path(path), **options)
