@@ -2,12 +2,14 @@
 
 import re
 import shlex
+from collections import ChainMap
 from pathlib import Path
 
 from beamshare import __version__
 from beamshare.errors import InputError
 from beamshare.extras import require_training
 from beamshare.files.atomic import atomic_file
+from beamshare.workspace.studies import studies
 
 TEMPLATE = (
     "dvc.yaml",
@@ -29,24 +31,11 @@ SMALL: dict[str, dict[str, object]] = {
     "cases": {"zf_250": None, "zf_300": None, "rzf_300": None},
     "mlp": {"batch_size": 64, "epochs": 8},
     "graph": {"batch_size": 64, "epochs": 3},
-    "margin": {"batch_size": 64, "epochs": 2},
-    "estimator": {"batch_size": 128, "epochs": 3},
-    "real_link": {
-        "method": "greedy",
-        "headrooms_db": [1.0],
-        "calibration_fraction": 0.25,
-        "detail_samples": 100,
-        "demands_mbps": [400, 600],
-        "miss_rates": [0.01, 0.1],
-    },
-    "schedule": {"users_per_beam": 20, "load_factors": [0.6, 1.0, 1.6], "slots": 600},
     "sweep": {"trials": 2},
-    "weather_study": {"precoders": ["rzf"]},
-    "study": {"precoders": ["rzf"], "demands_mbps": [300, 600, 900, 1200], "detail_samples": 100},
-    "scaling": {"beams": [7, 19], "samples": 20},
     "timing": {"calls": 10, "batch_samples": 100},
+    **ChainMap(*(study.SMALL for study in studies())),
 }
-"""What `--small` changes in params.yaml. None removes a key."""
+"""What `--small` changes in params.yaml, with each study's own part. None removes a key."""
 
 
 def init_workspace(folder: Path, small: bool = False) -> None:
