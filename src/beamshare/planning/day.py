@@ -102,7 +102,6 @@ def plan_day(
     seed: int = 0,
     keep_schedules: bool = False,
     advance: Advance = lambda share: None,
-    **link_values: Any,
 ) -> Day:
     """Call `schedule` for each period.
 
@@ -118,7 +117,7 @@ def plan_day(
             f"the slots of {len(periods):,} periods in {beams} beams are past the limit of "
             f"{MAX_ENTRIES:,} turns that can be written; take fewer periods at a time"
         )
-    link = link or ScheduleLink.sized(beams, **link_values)
+    link = link or ScheduleLink.sized(beams)
     keywords = {"slots": slots, "seed": seed, **link.keywords()}
     by_name = {_name(method): method for method in (*methods, *busiest_methods)}
     own, runs = _name(methods[0]), [Run(_name(one), at) for one in methods for at in periods]
