@@ -240,6 +240,16 @@ def test_a_unit_in_a_cells_format_counts(tmp_path):
         read_demands(tmp_path / "d.xlsx", 2)
 
 
+@pytest.mark.parametrize("unit", ["GB", "GB/month", "users"])
+def test_a_format_with_no_rates_unit_is_refused(tmp_path, unit):
+    book = openpyxl.Workbook()
+    book.active.append([1.5, 20])
+    book.active["B1"].number_format = f'0" {unit}"'
+    book.save(tmp_path / "d.xlsx")
+    with pytest.raises(InputError, match=f"row 1: column 2 holds '20 {unit}'.*unit of data rate"):
+        read_demands(tmp_path / "d.xlsx", 2)
+
+
 def rewrite(path, *changes):
     with zipfile.ZipFile(path) as archive:
         members = {name: archive.read(name).decode() for name in archive.namelist()}

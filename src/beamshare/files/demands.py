@@ -11,7 +11,7 @@ from beamshare.files.cells import listed, quoted
 from beamshare.files.tables.demand_layout import DemandCells, find_layout
 from beamshare.files.tables.labels import DEMAND_WORDS, order_warnings, speaks_of_demand
 from beamshare.files.tables.reader import read_sheet
-from beamshare.files.tables.sheet import Sheet
+from beamshare.files.tables.sheet import Formatted, Sheet
 from beamshare.files.tables.table import Table, find_table
 from beamshare.files.tables.units import (
     is_unit,
@@ -59,31 +59,21 @@ def read_demands(
     """
     table = find_table(read_sheet(path, sheet, encoding, column_of=users))
     layout = find_layout(table, users, column, axes)
-    demand_mbps, units, doubts = read_rates(table, layout, decimal)
+    demand_mbps, units = read_rates(table, layout, decimal)
     demand_mbps = np.ascontiguousarray(demand_mbps.T if layout.users_down else demand_mbps)
     names = layout.names or []
+    if not column:
+        _doubt_column(table, layout)
     return Demands(
         demand_mbps[0] if len(demand_mbps) == 1 else demand_mbps,
         tuple(names) or None,
         _describe(table, layout, len(demand_mbps), units),
-        table.sheet.encoding_warnings(names)
-        + order_warnings(path, [names])
-        + (() if column else _column_warnings(table, layout))
-        + doubts,
+        (
+            *table.sheet.encoding_warnings(names),
+            *order_warnings(path, [names]),
+            *table.sheet.warnings,
+        ),
     )
-
-
-def read_rates(
-    table: Table, layout: DemandCells, decimal: str | None
-) -> tuple[Array, list[str], tuple[str, ...]]:
-    """Return the layout's cells in Mbps, the units that they were in, and any doubts of those."""
-    _check_no_other_unit(table, layout)
-    values, units = _read_values(table, layout, decimal)
-    doubts = tuple(
-        f"{table.sheet.path}: {quoted(unit)} was read as a rate, {unit}/s; write that if it is one"
-        for unit in filter(lacks_time, units)
-    )
-    return values, units, doubts
 
 
 def _check_no_other_unit(table: Table, layout: DemandCells) -> None:
@@ -92,6 +82,9 @@ def _check_no_other_unit(table: Table, layout: DemandCells) -> None:
     if all(map(other_unit_in, headings)) and not volume_in(headings[0]):
         unit = other_unit_in(headings[0])
         raise table.sheet.error(f"{quoted(headings[0])} is in {unit}, which is not a data rate")
+    for index in layout.columns:
+        worded = np.array([_shows_other_word(cell) for cell in table.column(index)])
+        table.refuse(worded, index, "is not shown in a unit of data rate, such as Mbps")
     # One GB among the names of users is a country, so a whole row or column must agree.
     groups = [headings]
     if not all(map(units_in, headings)):
@@ -106,8 +99,14 @@ def _check_no_other_unit(table: Table, layout: DemandCells) -> None:
             )
 
 
-def _read_values(table: Table, layout: DemandCells, decimal: str | None) -> tuple[Array, list[str]]:
+def _shows_other_word(cell: str) -> bool:
+    """Recognise 5 shown as "5 GB". A workbook's cell with a data rate's unit is "5 Gbps" itself."""
+    return isinstance(cell, Formatted) and " " not in cell and any(map(str.isalpha, cell.shown))
+
+
+def read_rates(table: Table, layout: DemandCells, decimal: str | None) -> tuple[Array, list[str]]:
     """Return the cells in Mbps, and their units. The unit stated nearest to a cell applies."""
+    _check_no_other_unit(table, layout)
     sheet, values = table.sheet, np.empty((len(table.rows), len(layout.columns)))
     column_units = [_one_unit(sheet, [table.headings[index]]) for index in layout.columns]
     shared = {unit.lower(): unit for unit in column_units if unit}
@@ -137,6 +136,8 @@ def _read_values(table: Table, layout: DemandCells, decimal: str | None) -> tupl
                     line,
                 )
             values[down, across] = value * factor
+    for unit in filter(lacks_time, factors):
+        sheet.warn(f"{quoted(unit)} was read as a rate, {unit}/s; write that if it is one")
     return values, list(factors)
 
 
@@ -162,14 +163,13 @@ def _describe(table: Table, layout: DemandCells, samples: int, units: list[str])
     return ", ".join(parts)
 
 
-def _column_warnings(table: Table, layout: DemandCells) -> tuple[str, ...]:
+def _doubt_column(table: Table, layout: DemandCells) -> None:
     """Warn if a column won by its unit alone, over one that speaks of demand."""
     taken = table.headings[layout.columns[0]]
     others = [table.headings[at] for at in table.number_columns if at not in layout.columns]
     rivals = [quoted(text) for text in others if speaks_of_demand(text)]
-    if not rivals or DEMAND_WORDS.search(taken):
-        return ()
-    return (
-        f"{table.sheet.path}: {quoted(taken)} was taken for the demands, not {listed(rivals)}; "
-        "--demand-column settles it, and so does the heading 'demand'",
-    )
+    if rivals and not DEMAND_WORDS.search(taken):
+        table.sheet.warn(
+            f"{quoted(taken)} was taken for the demands, not {listed(rivals)}; --demand-column "
+            "settles it, and so does the heading 'demand'"
+        )

@@ -78,14 +78,27 @@ def test_names_that_repeat_within_a_period_are_doubted(read):
     [
         "\n* As surveyed",
         "Source: a survey, May 2024",
-        "\nNotes\n1) Rounded",
+        "\nNotes\n1) Rounded in 2024",
+        "Fuente: un censo, 2017",
+        "Updated 12 May 2024",
+        "* As surveyed\nTotal,,,9",
         "Total,,,9\n† Planned",
     ],
 )
 def test_a_footnote_is_no_row(read, end):
     found = read(f"name,lat,lon,demand\nA,48,11,5\n\nB: new,47°N,9°E,4\n{end}")
     assert (found.names, found.warnings) == (("A", "B: new"), ())
-    assert end.split("\n")[-1][:6] in found.description
+    assert end.split("\n")[-1].split(",")[0] in found.description
+
+
+@pytest.mark.parametrize("last", ["-6.5, -65", "6.5 Sur 65 Oeste", "6° 30' S 65° 00' W"])
+def test_a_position_in_the_first_column_is_no_footnote(read, last):
+    found = read(f'Coordinates,Name\n"-0.5, -61",A\n"{last}",B', demand_mbps=5)
+    assert found.lat_deg.tolist() == [-0.5, -6.5]
+
+
+def test_terminals_may_share_a_country(read):
+    assert read("Country,lat,lon,Mbps\nPeru,-5,-75,5\nPeru,-6,-76,5").warnings == ()
 
 
 def test_a_last_name_with_nothing_else_is_a_row(read):

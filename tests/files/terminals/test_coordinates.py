@@ -91,6 +91,13 @@ def test_every_notation_gives_the_same_place(read, tmp_path, headings, cells):
         "Latitude (d m s),Longitude (d m s),Mbps\n48 30 00,11 15 00,5",
         "Ship's latitude (WGS84),GPS longitude (decimal degrees),Mbps\n48.5,11.25,5",
         "Latitude sur site,Longitude (west is negative),Mbps\n48.5,11.25,5",
+        *(
+            f"{start} lat,{start} lon,Mbps\n48.5,11.25,5"
+            for start in ("start", "Earth station", "LS", "s", "West gate")
+        ),
+        "Latitude (NS),Longitude (EW),Mbps\n48.5,11.25,5",
+        "Lat_US,Lon_US,Mbps\n48.5,11.25,5",
+        "lat,lon,Direction,Mbps\n48.5,11.25,W,5\n47,9,NE,5",
         "Sites in South America\nlat,lon,Mbps\n48.5,11.25,5",
     ],
 )
@@ -109,6 +116,7 @@ def test_the_sides_of_headings_outlast_columns_and_notes(read):
     ("text", "doubt"),
     [
         ("Enlem (Güney),lon,Mbps\n5,61,5", "read as north, since 'güney' is not understood"),
+        ("start lat (J),start lon,Mbps\n5,61,5", "since 'j' is not"),
         ("lat,Longitude zachodnia,Mbps\n5,61,5", "'longitude \\(west\\)'"),
         ("Latitudes are south\nlat,lon,Mbps\n5,61,5", "'Latitudes are south'"),
         ("lat,Richtung,lon,Mbps\n5,S,61,5", "'Richtung'"),

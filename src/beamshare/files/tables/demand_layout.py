@@ -146,15 +146,9 @@ def _misfit(table: Table, columns: list[int], users: int, users_down: bool) -> s
 
 def _several_columns(table: Table, columns: list[int]) -> str:
     return (
-        f"{_describe(table, columns)} all hold numbers; choose one with --demand-column or head "
-        "only that one 'demand', or give --demand-axes ks if each is a sample"
-    )
-
-
-def _describe(table: Table, columns: list[int]) -> str:
-    headings = table.headings
-    return "columns " + listed(
-        [quoted(headings[at]) if headings[at] else str(at + 1) for at in columns]
+        f"columns {listed([table.title(at).removeprefix('column ') for at in columns])} all hold "
+        "numbers; choose one with --demand-column or head only that one 'demand', or give "
+        "--demand-axes ks if each is a sample"
     )
 
 

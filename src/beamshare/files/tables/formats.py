@@ -20,23 +20,28 @@ _PIECE = re.compile(
 
 def shown_text(value: Any, number_format: str) -> str:
     """Write a value with its format's words: 0.5 in `0.00"°S"` is 0.5°S."""
-    if isinstance(value, str):
-        texts, codes = _pieces(number_format.rpartition(";")[2])
-        if codes != ["@"] and re.fullmatch(r"\d+[.,]?\d*", value):  # A number that is kept as text.
-            texts, codes = _pieces(_section(0, number_format))
-            codes = ["@"] * (len(codes) == 1 and bool(_letters(texts)))
-        return value.join(texts) if codes == ["@"] else value
     if isinstance(value, date | time | timedelta):
         return _shown_time(value, *_pieces(number_format.partition(";")[0]))
+    if not isinstance(value, str):
+        return _shown_number(value, number_format)
+    texts, codes = _pieces(number_format.rpartition(";")[2])
+    if codes != ["@"] and re.fullmatch(r"\d+[.,]?\d*", value):  # A number that is kept as text.
+        texts, codes = _pieces(_section(0, number_format))
+        return value.join(texts) if len(codes) == 1 and _letters(texts) else value
+    return value.join(texts) if codes == ["@"] else value
+
+
+def _shown_number(value: float, number_format: str) -> str:
     texts, codes = _pieces(_section(value, number_format))
     usual = _pieces(_section(abs(value), number_format))
-    minus = value < 0 and _letters(texts) in (_letters(usual[0]), "")  # Or else they are its sign.
+    # Other letters for negative numbers, as in 0"N";0"S", stand in the place of the minus.
+    minus = value < 0 and _letters(texts) in (_letters(usual[0]), "")
     if minus or not codes:
         texts, codes = usual
     # A word in the number's place, a fraction, or Accounting, which openpyxl has with no sections.
     if not codes or "/" in texts[1:-1] or "@" in codes[1:]:
         texts, codes = ["", ""], ["0"]
-    thousands = len(codes[-1]) - len(codes[-1].rstrip(","))
+    thousands = len(codes[-1]) - len(codes[-1].rstrip(","))  # Each last comma divides by 1,000.
     number = Decimal(repr(abs(value))).scaleb(2 * ("%" in texts[-1]) - 3 * thousands)
     whole, point, fraction = f"{number.normalize():f}".partition(".")
     places = [code.partition(".")[0].replace(",", "") for code in codes]
@@ -84,6 +89,6 @@ def _shown_time(value: date | time | timedelta, texts: list[str], codes: list[st
     clock = f"{value:%H:%M:%S}" if "s" in parts else f"{value:%H:%M}"
     if not isinstance(value, datetime):
         return clock if isinstance(value, time) else str(value)
-    shows_clock = bool(parts & {"h", "s"})
-    day = [f"{value:%Y-%m-%d}"] * (bool(parts & {"y", "d"}) or not shows_clock)
-    return " ".join(day + [clock] * shows_clock)
+    if not parts & {"h", "s"}:
+        return f"{value:%Y-%m-%d}"
+    return f"{value:%Y-%m-%d} {clock}" if parts & {"y", "d"} else clock

@@ -47,6 +47,11 @@ def words_of(heading: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).lower()))
 
 
+def all_words(heading: str) -> list[str]:
+    """Return a heading's words, with those in brackets."""
+    return words_of(re.sub(r"[()\[\]]", " ", heading)).split()
+
+
 def coordinate_of(heading: str) -> str | None:
     """Say whether a heading is of latitudes, "lat", or of longitudes, "lon"."""
     found = [name for name, words in _COORDINATES.items() if words.search(words_of(heading))]

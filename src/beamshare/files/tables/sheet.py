@@ -1,7 +1,7 @@
 """The cells of a text file or a worksheet, before any meaning is given to them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -53,11 +53,17 @@ class Sheet:
     """The line and the column of each formula whose value was never worked out."""
     hidden: frozenset[int] = frozenset()
     """The lines that a filter or the user has hidden."""
+    warnings: list[str] = field(default_factory=list)
+    """What `warn` was told while the cells were read."""
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         """Make an error that names the file, and the line if one is to blame."""
         where = "" if line is None else f"{self.line_word} {line}: "
         return InputError(f"{self.path}: {where}{cause}")
+
+    def warn(self, cause: str, line: int | None = None) -> None:
+        """Keep a doubt for the user, in the words of an error."""
+        self.warnings.append(str(self.error(cause, line)))
 
     def encoding_warnings(self, names: Iterable[str]) -> tuple[str, ...]:
         """Warn if the code page was guessed, and one of these names depends on it."""

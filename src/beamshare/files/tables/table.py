@@ -1,8 +1,9 @@
 """Find the table in a sheet: its titles, its headings, and its columns of labels and numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
@@ -68,34 +69,45 @@ class Table:
             fault += "; the file is not Unicode, so give its code page with --encoding"
         return self.sheet.error(f"column {index + 1} {fault}", line)
 
+    def refuse(self, faulty: Mask, index: int, cause: str) -> None:
+        """Blame the first faulty cell of a column, if there is one."""
+        if faulty.any():
+            raise self.cell_error(int(faulty.argmax()), index, cause)
+
+    def parse(self, index: int, read: Callable[[str], Any]) -> list[Any]:
+        """Read each cell of a column. A ValueError of `read` gives the cause to blame it for."""
+        values: list[Any] = []
+        try:
+            for cell in self.column(index):
+                values.append(read(cell))
+        except ValueError as error:
+            raise self.cell_error(len(values), index, str(error)) from None
+        return values
+
     def check_calculated(self, columns: list[int]) -> None:
         """Refuse a formula with no result in any of some columns."""
-        for row, (line, _) in enumerate(self.rows) if self.sheet.uncalculated else ():
-            for index in columns:
-                if (line, index) in self.sheet.uncalculated:
-                    raise self.cell_error(row, index, "")
+        for index in columns if self.sheet.uncalculated else ():
+            stale = [(row.line, index) in self.sheet.uncalculated for row in self.rows]
+            self.refuse(np.array(stale), index, UNCALCULATED)
 
     def numbers(
         self, columns: list[int], decimal: str | None
     ) -> Iterator[list[tuple[float | complex, str | None]]]:
         """Yield, row by row, the value and the unit of each cell of some columns."""
-        mark = decimal_mark(self.sheet, self._cut(columns), decimal)
+        cut = (Row(line, [cells[at] for at in columns]) for line, cells in self.rows)
+        mark = decimal_mark(self.sheet, cut, decimal)
         self.check_calculated(columns)
-        for row, (_, cells) in enumerate(self._cut(columns)):
-            parsed = [number for cell in cells if (number := parse_number(cell, mark))]
-            if len(parsed) < len(cells):
-                at = next(at for at, cell in enumerate(cells) if not parse_number(cell, mark))
-                raise self.cell_error(row, columns[at], "is not a number")
-            yield parsed
+        for row, (_, cells) in enumerate(self.rows):
+            parsed = [parse_number(cells[at], mark) for at in columns]
+            if None in parsed:
+                raise self.cell_error(row, columns[parsed.index(None)], "is not a number")
+            yield list(filter(None, parsed))
 
     def real_numbers(self, columns: list[int], decimal: str | None) -> Array:
         """Return [rows, columns], with NaN for a complex number or a data rate."""
         cells = (cell for row in self.numbers(columns, decimal) for cell in row)
         values = (np.nan if unit or isinstance(value, complex) else value for value, unit in cells)
         return np.fromiter(values, float).reshape(-1, len(columns))
-
-    def _cut(self, columns: list[int]) -> Iterator[Row]:
-        return (Row(line, [cells[index] for index in columns]) for line, cells in self.rows)
 
 
 def find_table(sheet: Sheet, start: int | None = None) -> Table:

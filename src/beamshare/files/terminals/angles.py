@@ -3,8 +3,8 @@
 import math
 import re
 
-from beamshare.files.tables.labels import WKT, coordinate_of
-from beamshare.files.terminals.sides import SIDES, all_words, in_letters
+from beamshare.files.tables.labels import WKT, all_words, coordinate_of
+from beamshare.files.terminals.sides import SIDES, in_letters
 
 _PART = r"(?:\d+(?:\.\d*)?|\.\d+)"
 _ANGLE = re.compile(
@@ -16,21 +16,18 @@ _ANGLE = re.compile(
     r"\s*(?P<after>[nsewo])?"
 )
 _LATE_MINUS = re.compile(r"(?<=[\s°':dm])-(?=[\d.])")
-_PACKED = re.compile(r"([-+]|[nsewo] ?)?(\d+)(\.\d*)?( ?[nsewo])?")
+_PACKED = re.compile(r"([-+]|[nsewo] ?)?(\d+)((?:\.\d*)?(?: ?[nsewo])?)")
 _PROBED_ROWS = 200
 _POINT = re.compile(r"(?:srid=\d+;)?(?:multi)?point ?z?m? ?\(+ ?(\S+) +([^\s,)]+)[^,]*\)")
-_BETWEEN = [  # What may part two coordinates, the surest first.
-    re.compile(mark)
-    for mark in (
-        r"\s*[;/|]\s*",
-        r",\s+",
-        r"(?<=[\d°'\" ][nsewo])[\s,]*(?=[-+\d])",
-        r"(?<=[\d°'\"])[\s,]*(?=[nsewo] ?\d)",
-        r"\s+",
-        r",",
-        r"(?<=\d)(?=[-+])",
-    )
-]
+_BETWEEN = (  # What may part two coordinates, the surest first.
+    r"\s*[;/|]\s*",
+    r",\s+",
+    r"(?<=[\d°'\" ][nsewo])[\s,]*(?=[-+\d])",  # 48N 11E
+    r"(?<=[\d°'\"])[\s,]*(?=[nsewo] ?\d)",  # N48 E11
+    r"\s+",
+    r",",
+    r"(?<=\d)(?=[-+])",  # +48+011
+)
 
 
 def parse_angle(cell: str, what: str) -> tuple[float, bool]:
@@ -54,9 +51,8 @@ def parse_angle(cell: str, what: str) -> tuple[float, bool]:
     match = _ANGLE.fullmatch(text)
     if match is None or (match["before"] and match["after"]):
         raise ValueError(f"is not a {what}, such as 48.1 or 48°06'30\"{ahead.upper()}")
-    *whole, last = (float(part) for part in match.group("degrees", "minutes", "seconds") if part)
-    parts = [*whole, last]
-    if any(part % 1 for part in whole) or any(part > 60 for part in parts[1:]):
+    parts = [float(part) for part in match.group("degrees", "minutes", "seconds") if part]
+    if any(part % 1 for part in parts[:-1]) or any(part > 60 for part in parts[1:]):
         raise ValueError("is not degrees, minutes and seconds, of which the last two run to 60")
     side = match["before"] or match["after"] or ""
     if side not in ("", ahead, behind):
@@ -67,30 +63,28 @@ def parse_angle(cell: str, what: str) -> tuple[float, bool]:
     return -degrees if side == behind or match["sign"] == "-" else degrees, bool(side)
 
 
-def unpacked(lats: list[str], lons: list[str], headings: str) -> tuple[list[str], list[str]]:
+def unpacked(rows: list[list[str]], headings: str) -> list[list[str]]:
     """Part the digits of 480630N, if the headings say DDMMSS or the like, or letters show it."""
 
     def digits(cell: str) -> int:
         match = _PACKED.fullmatch(cell)
         return len(match[2]) if match and (named or re.search("[nsewo]", cell)) else 0
 
-    def parted(cell: str, parts: int) -> str:
-        if not (match := _PACKED.fullmatch(cell)):
-            return cell
-        whole = match[2].zfill(2 * parts + 1)
-        sixtieths = re.findall("..", whole[-2 * parts :])
-        angle = ":".join([whole[: -2 * parts], *sixtieths])
-        return f"{match[1] or ''}{angle}{match[3] or ''}{match[4] or ''}"
+    def parted(lat: str, lon: str) -> list[str]:
+        seconds = named[1] if named and "mm" in named[0] else digits(lat) > 4 or digits(lon) > 5
+        return [_with_colons(cell, bool(seconds)) for cell in (lat, lon)]
 
     named = re.search(r"[dg]{2}mm(ss)?|\b[dg]ms\b", headings.lower().replace("_", " "))
-    probed = [*zip(lats[:_PROBED_ROWS], lons, strict=False)]
-    if 2 * sum(max(map(digits, row)) > 3 for row in probed) <= len(probed):
-        return lats, lons
-    rows = []
-    for lat, lon in zip(lats, lons, strict=True):
-        seconds = named[1] if named and "mm" in named[0] else digits(lat) > 4 or digits(lon) > 5
-        rows.append([parted(cell, 2 if seconds else 1) for cell in (lat, lon)])
-    return [lat for lat, _ in rows], [lon for _, lon in rows]
+    packed = [max(map(digits, row)) > 3 for row in rows[:_PROBED_ROWS]]
+    return [parted(*row) for row in rows] if 2 * sum(packed) > len(packed) else rows
+
+
+def _with_colons(cell: str, seconds: bool) -> str:
+    if not (match := _PACKED.fullmatch(cell)):
+        return cell
+    before, digits, after = match.groups("")
+    d = digits.zfill(5)
+    return before + (f"{d[:-4]}:{d[-4:-2]}:{d[-2:]}" if seconds else f"{d[:-2]}:{d[-2:]}") + after
 
 
 def split_position(cell: str, heading: str) -> list[str]:
@@ -102,12 +96,13 @@ def split_position(cell: str, heading: str) -> list[str]:
     text = in_letters(cell)
     if WKT.match(text):
         if point := _POINT.fullmatch(text):
-            return [point[2], point[1]]
+            return [point[2].replace(",", "."), point[1].replace(",", ".")]
         raise ValueError("is not one point; give each terminal a point, such as its area's centre")
-    pairs = (mark.split(text.strip("()[]/ ")) for mark in _BETWEEN)
+    pairs = (re.split(mark, text.strip("()[]/ ")) for mark in _BETWEEN)
     fitting = (p for p in pairs if len(p) == 2 and not re.fullmatch("[nsewo].*[nsewo]", p[0]))
     if not (pair := next(fitting, None)):
         raise ValueError("is not a latitude and a longitude, such as '48.1, 11.5'")
+    pair = [half.replace(",", ".") for half in pair]
     if letter := re.search(r"^[nsewo]|[nsewo]$", pair[0]):
         return pair if letter[0] in "ns" else pair[::-1]
     words = all_words(re.sub(r"(?i)(lat|long?|lng|\bx|\by)(?=lat|lon|lng|[xy]\b)", r"\1 ", heading))

@@ -10,9 +10,9 @@ from beamshare.files.tables.labels import coordinate_of, holds_positions, labels
 from beamshare.files.tables.numerals import is_number
 from beamshare.files.tables.sheet import shown
 from beamshare.files.tables.table import Table
-from beamshare.files.terminals.demand import MEAN, PEAK, demand_columns, says, upload_note
+from beamshare.files.terminals.demand import contention_column, demand_columns, upload_note
 from beamshare.files.terminals.maps import GEOJSON
-from beamshare.files.terminals.sides import names_side
+from beamshare.files.terminals.sides import sides_in
 
 ROLES = {
     "name": "name",
@@ -45,8 +45,8 @@ _HEADINGS = {  # Whole headings, as `words_of` gives them.
 }
 _PROJECTED = re.compile(r"(?:utm )?(?:[xy]|easting|northing)(?: k?m)?")
 _LENGTHS = r"[kc]?m|met(?:er|re)s?|ft|feet"
-_NO_ANGLE = re.compile(
-    rf"[(\[_ ](?:{_LENGTHS}|[µμun]s|(?-i:s)|se[cgk](?:s|[ou]nd\w*)?|min(?:ut\w+)?)[)\]]?$"
+_NO_ANGLE = re.compile(  # A length or a time, as in "Lat (m)" and "avg_lat_ms".
+    rf"[(\[_ ](?:{_LENGTHS}|(?-i:[µμun]?s)|se[cgk](?:s|[ou]nd\w*)?|min(?:ut\w+)?)[)\]]?$"
     r"|(?<![a-z])(?:ms|m(?:illi|icro)?sec[a-z]*)(?![a-z])|(?-i:(?<=[a-z])Ms$)",
     re.IGNORECASE,
 )
@@ -59,10 +59,11 @@ _CRAFT = re.compile(rf"(?:vessel|ship|aircraft|mmsi|imo|call ?sign|icao|nom(?:br
 class Columns:
     """What a user says of the columns: a word for each in order, or some by their headings."""
 
-    in_order: tuple[str, ...] = ()
-    by_heading: tuple[tuple[str, str], ...] = ()
-    """Pairs of a word and a heading, which is empty for no column."""
-    needed: tuple[str, ...] = _NEEDED
+    chosen: list[tuple[str, int | str]]
+    """Pairs of a word and its column: an index, a heading, or "" for none."""
+    width: int
+    """The number of words, if they were given in order, and else 0."""
+    needed: tuple[str, ...]
 
 
 def parse_columns(columns: str | Sequence[str] | None, needs_demand: bool) -> Columns:
@@ -74,7 +75,7 @@ def parse_columns(columns: str | Sequence[str] | None, needs_demand: bool) -> Co
     if twice := [role for role in ROLES if roles.count(role) > 1]:
         raise InputError(f"--columns names the {ROLES[twice[0]]} twice")
     if all(len(pair) == 2 and pair[0] not in _SKIPPED for pair in pairs):
-        return Columns((), tuple((word, heading) for word, heading in pairs), needed)
+        return Columns([(word, heading) for word, heading in pairs], 0, needed)
     if any(len(pair) == 2 for pair in pairs):
         raise InputError(
             "--columns takes a word for every column, as in name,lat,lon,demand, or else "
@@ -82,42 +83,60 @@ def parse_columns(columns: str | Sequence[str] | None, needs_demand: bool) -> Co
         )
     if missing := [role for role in needed if role not in roles]:
         raise InputError(f"--columns must name lat, lon and demand, but lacks {listed(missing)}")
-    return Columns(tuple(word for (word,) in pairs), (), needed)
+    chosen = ((word, at) for at, (word,) in enumerate(pairs) if word not in _SKIPPED)
+    return Columns(list(chosen), len(pairs), needed)
 
 
-def find_columns(table: Table, given: Columns) -> tuple[Table, dict[str, int], list[str]]:
-    """Return the table with the user's units in its headings, each role's column, and doubts.
+def find_columns(table: Table, given: Columns) -> tuple[Table, dict[str, int]]:
+    """Return the table with the user's units in its headings, and each role's column.
 
     One column may hold both coordinates.
     """
-    chosen = _chosen(table, given)
-    found = {_role_of(word): index for word, index in chosen}
+    headings, width = list(table.headings), len(table.headings)
+    if given.width not in (0, width):
+        raise table.sheet.error(
+            f"it has {width} columns, but --columns names {given.width}; give a word for each, "
+            "with skip for those to ignore"
+        )
+    found: dict[str, int | None] = dict.fromkeys(ROLES if given.width else ())
     if table.sheet.description == GEOJSON:
-        found = dict.fromkeys(("lat", "lon"), len(table.headings) - 1) | found
-    asked = set(found)
-    for role in () if given.in_order else (*_HEADINGS, "position", "demand", "name"):
+        found["lat"] = found["lon"] = width - 1
+    for word, place in given.chosen:
+        if isinstance(place, str):
+            at = table.named_column(place, "--columns") if place else None
+        else:
+            at = place
+        found[role := _role_of(word)] = at
+        if at is not None and len(words_of(word).split()) > 1:
+            keeps_side = role in ("lat", "lon") and sides_in(headings[at]) and not sides_in(word)
+            headings[at] = f"{word} ({headings[at]})" if keeps_side else word
+    found = _with_headed(table, found)
+    if missing := [role for role in given.needed if found[role] is None]:
+        raise table.sheet.error(_why_missing(table, missing[0]))
+    if "demand" not in given.needed and (at := found["demand"]) is not None:
+        raise table.sheet.error(
+            f"{table.title(at)} holds demands, and --demand gives another; leave out --demand, or "
+            f"drop the column with {'skip in --columns' if given.width else '--columns demand='}"
+        )
+    columns = {role: at for role in ROLES if (at := found[role]) is not None}
+    table.check_calculated(list(columns.values()))
+    return replace(table, headings=headings), columns
+
+
+def _with_headed(table: Table, chosen: dict[str, int | None]) -> dict[str, int | None]:
+    """Give the roles that the user left open to the columns that are headed so."""
+    found = dict(chosen)
+    for role in (*_HEADINGS, "position", "demand", "name"):
         free = [at for at in range(len(table.headings)) if at not in found.values()]
         if role == "position":
             found |= _other_positions(table, found, free)
         elif role not in found:
             found[role] = _by_heading(table, role, free)
-    if missing := [role for role in given.needed if found[role] is None]:
-        raise table.sheet.error(_why_missing(table, missing[0]))
-    if "demand" not in given.needed and (at := found.get("demand")) is not None:
-        raise table.sheet.error(
-            f"{table.title(at)} holds demands, and --demand gives another; leave out --demand, or "
-            f"drop the column with {'skip in --columns' if given.in_order else '--columns demand='}"
-        )
-    doubts = [] if "contention" in asked or given.in_order else _settle_contention(table, found)
-    doubts += [] if "beam" in asked or given.in_order else _settle_beam(table, found)
-    headings = list(table.headings)
-    for word, index in chosen:
-        if index is not None and len(words_of(word).split()) > 1:
-            sided = _role_of(word) in ("lat", "lon") and names_side(headings[index])
-            headings[index] = word + f" ({headings[index]})" * (sided and not names_side(word))
-    columns = {role: at for role in ROLES if (at := found.get(role)) is not None}
-    table.check_calculated(list(columns.values()))
-    return replace(table, headings=headings), columns, [f"{table.sheet.path}: {d}" for d in doubts]
+    if "contention" not in chosen:
+        found["contention"] = contention_column(table, found["demand"], found["contention"])
+    if "beam" not in chosen and (beam := found["beam"]) is not None and _is_hull(table, beam):
+        found["beam"] = None
+    return found
 
 
 def _other_positions(table: Table, found: dict[str, int | None], free: list[int]) -> dict[str, int]:
@@ -131,64 +150,26 @@ def _other_positions(table: Table, found: dict[str, int | None], free: list[int]
     return {}
 
 
-def _settle_contention(table: Table, found: dict[str, int | None]) -> list[str]:
-    """Keep the ratios only if the demand may be a peak. Beside a peak, 20:1 needs no heading."""
-    ratios, demand = found["contention"], found["demand"]
-    heading = "" if demand is None else table.headings[demand]
-    if says(PEAK, heading):
-        for at in table.label_columns if ratios is None else ():
-            if all(re.fullmatch(r"\d{1,3}:1|1:\d{1,3}", cell) for cell in table.column(at)):
-                found["contention"] = at
-    elif ratios is not None and (demand is None or says(MEAN, heading)):
-        found["contention"] = None
-        return [
-            f"the demand is taken as a mean rate, and is not divided by {table.title(ratios)}; if "
-            f"it is a peak, give --columns contention={ratios + 1}"
-        ] * (demand is not None)
-    return []
-
-
-def _settle_beam(table: Table, found: dict[str, int | None]) -> list[str]:
-    """Doubt a plain "Beam" of numbers beside a hull's length. It is a width if they are alike."""
-    at, lengths = found["beam"], [text for text in table.headings if _HULL.match(words_of(text))]
-    if at is None or not lengths or table.headings[at].lower() != "beam":
-        return []
-    if not any(map(is_number, cells := table.column(at))):
-        return []
-    if all(map(str.isdecimal, cells)) and not any(map(_HULL.fullmatch, lengths)):
-        return [
-            f"{table.title(at)} was taken as the satellite's; if a hull's, give --columns beam="
-        ]
-    found["beam"] = None
-    return [
-        f"{table.title(at)} was taken as a hull's; if the satellite's, give --columns beam={at + 1}"
-    ]
+def _is_hull(table: Table, at: int) -> bool:
+    """Doubt a plain "Beam" of numbers beside a hull's length. Is it surely a width?"""
+    lengths, cells = [h for h in table.headings if _HULL.match(words_of(h))], table.column(at)
+    if not (lengths and table.headings[at].lower() == "beam" and any(map(is_number, cells))):
+        return False
+    is_hull = any(map(_HULL.fullmatch, lengths)) or not all(map(str.isdecimal, cells))
+    taken, other = ("a hull's", "the satellite's") if is_hull else ("the satellite's", "a hull's")
+    cure = f"--columns beam={at + 1 if is_hull else ''}"
+    table.sheet.warn(f"{table.title(at)} was taken as {taken}; if {other}, give {cure}")
+    return is_hull
 
 
 def _role_of(word: str) -> str:
     first = words_of(word).partition(" ")[0]
-    if first in ROLES:
-        return first
-    if role := next((role for role, words in _HEADINGS.items() if words.fullmatch(first)), None):
-        return role
+    for role in ROLES:
+        if first == role or (role in _HEADINGS and _HEADINGS[role].fullmatch(first)):
+            return role
     raise InputError(
         f"--columns takes {', '.join(ROLES)}, and skip for any other column, not {quoted(word)}"
     )
-
-
-def _chosen(table: Table, given: Columns) -> list[tuple[str, int | None]]:
-    width = len(table.headings)
-    if given.in_order and len(given.in_order) != width:
-        raise table.sheet.error(
-            f"it has {width} columns, but --columns names {len(given.in_order)}; give a word for "
-            "each, with skip for those to ignore"
-        )
-    chosen: list[tuple[str, int | None]] = [
-        (word, index) for index, word in enumerate(given.in_order) if word not in _SKIPPED
-    ]
-    for word, heading in given.by_heading:
-        chosen.append((word, table.named_column(heading, "--columns") if heading else None))
-    return chosen
 
 
 def _by_heading(table: Table, role: str, free: list[int]) -> int | None:
@@ -198,12 +179,13 @@ def _by_heading(table: Table, role: str, free: list[int]) -> int | None:
     if role == "demand":
         found = demand_columns(table, free)
     else:
-        headings = {at: text for at, text in headings.items() if not _ruled_out(table, at, role)}
-        found = [at for at, text in headings.items() if _HEADINGS[role].fullmatch(words_of(text))]
-        found = found or [at for at, text in headings.items() if coordinate_of(text) == role]
+        whole = [at for at in free if _HEADINGS[role].fullmatch(words_of(headings[at]))]
+        partly = [at for at in free if coordinate_of(headings[at]) == role]
+        found = [at for at in whole if not _ruled_out(table, at, role)]
+        found = found or [at for at in partly if not _ruled_out(table, at, role)]
         formulas = {at for _, at in table.sheet.uncalculated}
         filled = [at for at in found if at in formulas or any(table.column(at))]
-        found = filled or found * (role in _NEEDED)
+        found = found if role in _NEEDED and not filled else filled
     if len(found) > 1:
         raise table.sheet.error(
             f"each of {listed([quoted(headings[at]) for at in found])} is headed as the "
@@ -214,10 +196,9 @@ def _by_heading(table: Table, role: str, free: list[int]) -> int | None:
 
 def _ruled_out(table: Table, index: int, role: str) -> bool:
     """Say whether a unit shows a "lat" to be a latency, or a "beam" to be a width."""
-    heading = table.headings[index]
+    heading, first = table.headings[index], next(filter(None, table.column(index)), "")
     if role == "beam":
-        texts = heading.lower(), shown(table.rows[0].cells[index])
-        return any(map(_NO_LABEL.search, texts))
+        return bool(_NO_LABEL.search(heading.lower()) or _NO_LABEL.search(shown(first)))
     return role in ("lat", "lon") and bool(_other_unit(table, heading))
 
 
@@ -225,7 +206,7 @@ def _other_unit(table: Table, heading: str) -> str:
     """Find a length or a time. A small s is south if the longitude has its side too."""
     found = None if re.search(r"(?i)deg|°|m(?:in)?\W+s", heading) else _NO_ANGLE.search(heading)
     unit = found[0].strip("()[]_ ") if found else ""
-    sided = any(names_side(text) for text in table.headings if coordinate_of(text) == "lon")
+    sided = any(sides_in(text) for text in table.headings if coordinate_of(text) == "lon")
     return "" if unit == "s" and sided else unit
 
 
@@ -237,8 +218,9 @@ def _name_column(table: Table, headings: dict[int, str]) -> int | None:
 
     found = [at for at, text in headings.items() if labels_of(text) in ("user", "row")]
     found = found or [at for at, text in headings.items() if _CRAFT.fullmatch(words_of(text))]
-    if not found and (first := min(headings, default=-1)) in table.label_columns[:1]:
-        found = [first] * rank(first)[1]
+    first = min(headings, default=-1)
+    if not found and first in table.label_columns[:1] and rank(first)[1]:
+        return first
     return max(found, key=rank, default=None)
 
 
@@ -262,9 +244,8 @@ def _why_missing(table: Table, role: str) -> str:
             )
     if role == "demand" and (note := upload_note(table, None)):
         return f"{note}; name the column of demands with --columns demand=HEADING"
+    same = ", or give every terminal the same with --demand" if role == "demand" else ""
     return (
         f"none of {listed([quoted(text) for text in headings])} is headed as the {ROLES[role]}; "
-        f"head one '{role}', or name it with --columns {role}=HEADING"
-        + ", or give every terminal the same with --demand"
-        * (role == "demand")
+        f"head one '{role}', or name it with --columns {role}=HEADING{same}"
     )

@@ -23,6 +23,7 @@ from beamshare.files.terminals.reader import Terminals, read_table
 from beamshare.files.terminals.source import Paths, open_table, terminal_files
 
 _OPTIONAL = {"names": "names", "priority": "priorities", "beam": "beams", "diameter_m": "dishes"}
+_DAY_FIRST = "the files' dates were read with the day first; if that is wrong, write 2026-01-31"
 
 
 def read_terminals(
@@ -50,9 +51,7 @@ def read_terminals(
     given = parse_columns(columns, needs_demand=demand_mbps is None)
     if not isinstance(paths, ByName):
         files = terminal_files(paths)
-        tables = (
-            open_table(file, len(given.in_order), sheet, variable, encoding) for file in files
-        )
+        tables = (open_table(file, given.width, sheet, variable, encoding) for file in files)
     elif sheet is None and variable is None:
         tables = (find_table(read_by_name(named), 1) for named in [paths])
     else:
@@ -71,15 +70,13 @@ def read_terminals(
 
 def _joined(parts: list[Terminals]) -> Terminals:
     """Make each file a period, or as many periods as it has itself."""
-    readings = date_readings([str(part.files[0]) for part in parts])
-    if readings:
+    if readings := date_readings([str(part.files[0]) for part in parts]):
         by_date = dict(zip(parts, map(Path, readings[0]), strict=True))
         parts = sorted(parts, key=lambda part: natural_order(by_date[part]))
     first, files = parts[0], [part.files[0] for part in parts]
-    doubts = [
-        f"{files[0]}: the files' dates were read with the day first; if the month is first, name "
-        "them as in 2026-01-31"
-    ] * (len(readings) > 1)
+    doubts = [doubt for part in parts for doubt in part.warnings]
+    if len(readings) > 1:
+        doubts.append(f"{files[0]}: {_DAY_FIRST}")
     fields: dict[str, Any] = {}
     for name in ("lat_deg", "lon_deg", "demand_mbps", *_OPTIONAL):
         values = [getattr(part, name) for part in parts]
@@ -110,7 +107,7 @@ def _joined(parts: list[Terminals]) -> Terminals:
         files=tuple(files),
         others=others,
         description=f"{len(files):,} files, {ends}; the first is {first.description}",
-        warnings=tuple(chain(doubts, *(part.warnings for part in parts))),
+        warnings=tuple(doubts),
     )
 
 

@@ -3,20 +3,20 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from beamshare.arrays import Array, Indices, Mask
 from beamshare.files.cells import listed, quoted
 from beamshare.files.tables.numerals import is_missing, is_number
-from beamshare.files.tables.sheet import Formatted, StoredNumber, shown
+from beamshare.files.tables.sheet import StoredNumber, shown
 from beamshare.files.tables.table import Table
 from beamshare.files.terminals.columns import ROLES, Columns, find_columns
-from beamshare.files.terminals.coordinates import has_position, other_parts, read_coordinates
+from beamshare.files.terminals.coordinates import has_position, read_coordinates
 from beamshare.files.terminals.demand import read_demand
 from beamshare.files.terminals.periods import sorted_periods
 
@@ -25,8 +25,10 @@ _METRES |= dict.fromkeys(("inch", "inches", "″"), 0.0254)
 _METRES |= dict.fromkeys(("feet", "foot", "'", "′"), 0.3048)
 _METRES |= dict.fromkeys(("metre", "metres", "meter", "meters"), 1.0)
 _LENGTH_UNIT = re.compile(rf"(?<![a-z])\s*({'|'.join(_METRES)})\.?[)\]]?$", re.IGNORECASE)
-_DISH_M = (0.05, 15.0)
-_TWINS = "{} and {} are taken as two {}; if they are one, spell them alike"
+_WHOLE = re.compile(r"^(\d+)[.,]0+$")  # Beam 1.0 is beam 1.
+_DISH_M = (0.05, 15)
+# A first column of text gives the names, but many terminals may rightly share one of these.
+_GROUP = re.compile(r"country|state|region|province|operator|owner|type|category|radio|flag", re.I)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,40 +65,37 @@ def read_table(
     table: Table, given: Columns, decimal: str | None, each_mbps: float | None
 ) -> Terminals:
     """Read every column that has a role. `each_mbps` stands in for a column of demands."""
-    table, columns, doubts = find_columns(table, given)
+    table, columns = find_columns(table, given)
     lat, lon = columns["lat"], columns["lon"]
     if not (placed := has_position(table, lat, lon)).any():
         raise table.sheet.error("no row has both a latitude and a longitude")
-    lat_deg, lon_deg, side_doubts = read_coordinates(table.only(placed), lat, lon)
-    doubts += side_doubts
+    lat_deg, lon_deg = np.full((2, len(placed)), np.nan)
+    lat_deg[placed], lon_deg[placed], parts = read_coordinates(table.only(placed), lat, lon)
     decimal = decimal or (None if lat == lon else _mark_of(table.only(placed), lat, lon))
-    filled = {
-        role: placed | np.fromiter((not is_missing(cell) for cell in table.column(at)), bool)
-        for role, at in columns.items()
-    }
+
+    def filled(role: str) -> Mask:  # Only a row with no position may leave a value out.
+        return placed | [not is_missing(cell) for cell in table.column(columns[role])]
 
     def numbers(role: str, read: Callable[..., Array], default: float) -> Array | None:
         if role not in columns:
             return None
-        values = read(table.only(filled[role]), columns[role], decimal)
-        return _spread(values, filled[role], default)
+        values, rows = np.full(len(placed), default), filled(role)
+        values[rows] = read(table.only(rows), columns[role], decimal)
+        return values
 
-    demand_mbps = np.full(len(placed), each_mbps, float)
+    demand_mbps = np.full(len(placed), each_mbps or 0, float)
     rate_units: list[str] = []
     if "demand" in columns:
-        rates, rate_units, rate_doubts = read_demand(table.only(filled["demand"]), columns, decimal)
-        demand_mbps = _spread(rates, filled["demand"], 0.0)
-        doubts += rate_doubts
-    dish = table.headings[columns["dish"]] if "dish" in columns else ""
-    if dish.endswith((")", "]")) and not _LENGTH_UNIT.search(dish):
-        doubts.append(f"{table.sheet.path}: {quoted(dish)} has no known unit, so the default is m")
+        rows = filled("demand")
+        demand_mbps[rows], rate_units = read_demand(
+            table.only(rows), columns["demand"], columns.get("contention"), decimal
+        )
     names = tuple(map(shown, table.column(columns["name"]))) if "name" in columns else ()
-    periods, period = _periods(table, columns, doubts)
-    parts = (other_parts(table.only(placed), columns[r], ROLES[r]) for r in ("lat", "lon"))
-    others = sorted(set(range(len(table.headings))).difference(columns.values(), *parts))
+    periods, period = _periods(table, columns)
+    others = [at for at in range(len(table.headings)) if at not in {*parts, *columns.values()}]
     terminals = Terminals(
-        _spread(lat_deg, placed, math.nan),
-        _spread(lon_deg, placed, math.nan),
+        lat_deg,
+        lon_deg,
         demand_mbps,
         names if any(names) else None,
         numbers("priority", _priorities, 1.0),
@@ -108,15 +107,10 @@ def read_table(
         _describe(table, columns, others, rate_units),
         others=_as_text(table, others),
     )
-    doubts += table.sheet.encoding_warnings(names)
-    return replace(terminals, warnings=(*doubts, *_doubts(table, terminals)))
-
-
-def _spread(values: Array, rows: Mask, default: float) -> Array:
-    """Put values in their rows, and a default in the others."""
-    spread = np.full(len(rows), default)
-    spread[rows] = values
-    return spread
+    table.sheet.warnings.extend(table.sheet.encoding_warnings(names))
+    for row, cause in chain(_odd_rows(table, terminals), _repeats(table, columns, terminals)):
+        table.sheet.warn(cause, table.rows[row].line)
+    return replace(terminals, warnings=tuple(table.sheet.warnings))
 
 
 def _mark_of(table: Table, *columns: int) -> str | None:
@@ -132,9 +126,8 @@ def _labels(
     if role not in columns:
         return None
     cells = table.column(columns[role])
-    cells = cells if role == "period" else list(map(shown, cells))
-    plain = {cell: re.sub(r"^(\d+)[.,]0+$", r"\1", str(cell)) for cell in set(cells)}  # 1.0 is 1.
-    labels = tuple(map(plain.__getitem__, cells))
+    texts = cells if role == "period" else map(shown, cells)
+    labels = tuple(_WHOLE.sub(r"\1", str(text)) for text in texts)
     if (lacking := needed & [not label for label in labels]).any():
         raise table.sheet.error(
             f"this terminal has no {role}; give it one, or ignore them all with --columns {role}=",
@@ -143,43 +136,40 @@ def _labels(
     return labels
 
 
-def _periods(
-    table: Table, columns: dict[str, int], doubts: list[str]
-) -> tuple[tuple[str, ...], Indices | None]:
+def _periods(table: Table, columns: dict[str, int]) -> tuple[tuple[str, ...], Indices | None]:
     """Times that show as one are one period, unless that would put a terminal in it twice."""
     if (labels := _labels(table, columns, "period", np.ones(len(table.rows), bool))) is None:
         return (), None
-    if any(isinstance(cell, Formatted) for cell in table.column(columns["period"])):
-        seen = list(map(shown, table.column(columns["period"])))
-        who = [table.column(columns[role]) for role in ("name", "lat", "lon") if role in columns]
-        if len(set(zip(seen, *who[: 1 if "name" in columns else 2], strict=True))) == len(seen):
+    seen = list(map(shown, table.column(columns["period"])))
+    if (count := len(set(labels))) > len(set(seen)):
+        who = ["name"] if "name" in columns else ["lat", "lon"]
+        if _first_repeat(zip(seen, *(table.column(columns[role]) for role in who), strict=True)):
+            cause = f"its {count:,} periods show as {len(set(seen)):,}; each is planned alone"
+            table.sheet.warn(f"{cause}, since terminals repeat among them")
+        else:
             first = dict(zip(seen[::-1], labels[::-1], strict=True))
             labels = tuple(first[text] for text in seen)
-        elif (count := len(set(labels))) > len(set(seen)):
-            cause = f"its {count:,} periods show as {len(set(seen)):,}; each is planned alone"
-            doubts.append(f"{table.sheet.path}: {cause}, since terminals repeat among them")
     periods = sorted_periods(list(dict.fromkeys(labels)))
     number = {label: index for index, label in enumerate(periods)}
     return tuple(periods), np.array([number[label] for label in labels])
 
 
 def _priorities(table: Table, index: int, decimal: str | None) -> Array:
-    faulty = ~np.fromiter(map(is_number, table.column(index)), bool)
-    if not faulty.any():
-        weights = table.real_numbers([index], decimal)[:, 0]
-        faulty = ~((weights > 0) & (weights < math.inf))
-    if faulty.any():
-        cause = (
-            "is not a priority: a weight above 0, where 2 counts twice as much as 1; "
-            "--columns priority= ignores them all"
-        )
-        raise table.cell_error(int(faulty.argmax()), index, cause)
+    cause = (
+        "is not a priority: a weight above 0, where 2 counts twice as much as 1; "
+        "--columns priority= ignores them all"
+    )
+    table.refuse(np.array([not is_number(cell) for cell in table.column(index)]), index, cause)
+    weights = table.real_numbers([index], decimal)[:, 0]
+    table.refuse(~((weights > 0) & (weights < math.inf)), index, cause)
     return weights
 
 
 def _diameters_m(table: Table, index: int, decimal: str | None) -> Array:
     """Take each cell's own unit, or else the heading's, or else metres."""
     heading = _LENGTH_UNIT.search(table.headings[index])
+    if not heading and table.headings[index].endswith((")", "]")):
+        table.sheet.warn(f"{table.title(index)} has no known unit, so the default is m")
     metres = np.full(len(table.rows), _METRES[heading[1].lower()] if heading else 1.0)
     for row, (_, cells) in enumerate(table.rows):
         if unit := _LENGTH_UNIT.search(text := shown(cells[index])):
@@ -189,12 +179,9 @@ def _diameters_m(table: Table, index: int, decimal: str | None) -> Array:
         elif text != cells[index] and not is_number(text):
             raise table.cell_error(row, index, "is not a length in m, cm, mm, in or ft")
     metres *= table.real_numbers([index], decimal)[:, 0]
-    if (faulty := ~((metres >= _DISH_M[0]) & (metres <= _DISH_M[1]))).any():
-        cause = (
-            f"is not a dish of {_DISH_M[0]:g} to {_DISH_M[1]:g} m; give its unit in the heading, "
-            "as in 'dish (cm)'"
-        )
-        raise table.cell_error(int(faulty.argmax()), index, cause)
+    least, most = _DISH_M
+    cause = f"is not a dish of {least} to {most} m; give its unit in the heading, as in 'dish (cm)'"
+    table.refuse(~((metres >= least) & (metres <= most)), index, cause)
     return metres
 
 
@@ -223,52 +210,58 @@ def _describe(
     return f"{start}: {', '.join(read)}" + (f"; without {listed(ignored)}" if ignored else "")
 
 
-def _doubts(table: Table, terminals: Terminals) -> list[str]:
-    """Notice rows that can be planned, but were hardly meant."""
-    doubts, count = [], len(table.rows)
+def _odd_rows(table: Table, terminals: Terminals) -> Iterator[tuple[int, str]]:
+    """Yield the first row of each kind that can be planned but was hardly meant, and why."""
+    count = len(table.rows)
     if (unplaced := np.isnan(terminals.lat_deg)).any():
         cause = f"{unplaced.sum():,} of {count:,} rows have no position, and are left unplaced"
-        doubts.append((int(unplaced.argmax()), f"{cause}; this is the first"))
+        yield int(unplaced.argmax()), f"{cause}; this is the first"
     if hidden := [at for at, row in enumerate(table.rows) if row.line in table.sheet.hidden]:
         cause = f"{len(hidden):,} of {count:,} rows are hidden, and are planned all the same"
-        doubts.append((hidden[0], f"{cause}; delete them to leave them out"))
+        yield hidden[0], f"{cause}; delete them to leave them out"
     if (nowhere := (terminals.lat_deg == 0) & (terminals.lon_deg == 0)).any():
-        doubts.append((int(nowhere.argmax()), "0°N 0°E often stands for an unknown position"))
+        yield int(nowhere.argmax()), "0°N 0°E often stands for an unknown position"
     if 1 < count < 2 * len(terminals.periods):
-        doubts.append((0, "most periods have one terminal; --columns period= plans all together"))
-    periods = [0] * count if terminals.period is None else terminals.period.tolist()
-    if twins := _spelt_twice(beams := terminals.beam or ()):
-        doubts.append((beams.index(twins[1]), _TWINS.format(*map(quoted, twins), "beams")))
-    if twins := _spelt_twice(terminals.periods):
-        row = periods.index(terminals.periods.index(twins[1]))
-        doubts.append((row, _TWINS.format(*map(quoted, twins), "periods")))
-    keys: list[Any] = [
-        *zip(periods, terminals.lat_deg.tolist(), terminals.lon_deg.tolist(), strict=True)
-    ]
+        yield 0, "most periods have one terminal; --columns period= plans all together"
+
+
+def _repeats(
+    table: Table, columns: dict[str, int], terminals: Terminals
+) -> Iterator[tuple[int, str]]:
+    """Yield the first label that is spelt in two ways, and the first terminal that comes twice."""
+    count, period = len(table.rows), terminals.period
+    periods = [""] * count if period is None else [terminals.periods[at] for at in period]
+    for what, labels in (("beams", terminals.beam or ()), ("periods", periods)):
+        spelt = list(dict.fromkeys(labels))
+        if twins := _first_repeat(map(_plain_spelling, spelt)):
+            one, other = (spelt[at] for at in twins)
+            cause = f"{quoted(one)} and {quoted(other)} are taken as two {what}"
+            yield labels.index(other), f"{cause}; if they are one, spell them alike"
+    places = [*zip(periods, terminals.lat_deg.tolist(), terminals.lon_deg.tolist(), strict=True)]
     names = terminals.names or ()
-    named = [(periods[row], name or row) for row, name in enumerate(names)]
-    what = "position"
-    if 2 * len(set(keys)) > count:  # A few may share a site.
-        keys = [*zip(names, keys, strict=False)]
-    if len(set(keys)) == len(keys):
-        keys, what = named, "name"
-    first: dict[Any, int] = {}
-    again = next((row for row, key in enumerate(keys) if first.setdefault(key, row) != row), None)
-    if again is not None:
-        earlier = f"{table.sheet.line_word} {table.rows[first[keys[again]]].line}"
-        cause = f"this repeats the {what} of {earlier}, and each row counts as a terminal"
-        if what == "name":
-            cause += f" ({count:,} rows have {len(set(names)):,} names)"
+    crowded = 2 * len(set(places)) <= count  # A few may share a site, if their names differ.
+    twins = _first_repeat(places if crowded else zip(names, places, strict=False))
+    cause, tally = "position", ""
+    if not twins and names and not _GROUP.fullmatch(table.headings[columns["name"]]):
+        twins = _first_repeat((periods[row], name or row) for row, name in enumerate(names))
+        cause, tally = "name", f" ({count:,} rows have {len(set(names)):,} names)"
+    if twins:
+        earlier = f"{table.sheet.line_word} {table.rows[twins[0]].line}"
+        cause = f"this repeats the {cause} of {earlier}, and each row counts as a terminal{tally}"
         cure = "--columns period=HEADING tells periods apart, by a label that their rows share"
-        doubts.append((again, f"{cause}; {cure}"))
-    return [str(table.sheet.error(cause, table.rows[row].line)) for row, cause in doubts]
+        yield twins[1], f"{cause}; {cure}"
 
 
-def _spelt_twice(labels: tuple[str, ...]) -> tuple[str, str] | None:
-    """Find two labels that differ only in case, spaces, leading zeros or a last full stop."""
-    first: dict[str, str] = {}
-    for label in dict.fromkeys(labels):
-        plain = re.sub(r"\s|\.$|(?<![\d.,])0+(?=\d)", "", unicodedata.normalize("NFKC", label))
-        if first.setdefault(plain.casefold(), label) != label:
-            return first[plain.casefold()], label
+def _first_repeat(keys: Iterable[Hashable]) -> tuple[int, int] | None:
+    """Find the first key that comes again: where it was, and where it is."""
+    first: dict[Hashable, int] = {}
+    for at, key in enumerate(keys):
+        if first.setdefault(key, at) != at:
+            return first[key], at
     return None
+
+
+def _plain_spelling(label: str) -> str:
+    """Drop case, spaces, leading zeros and a last full stop."""
+    label = unicodedata.normalize("NFKC", label).casefold()
+    return re.sub(r"\s|\.$|(?<![\d.,])0+(?=\d)", "", label)

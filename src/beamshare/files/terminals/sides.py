@@ -2,7 +2,7 @@
 
 import re
 
-from beamshare.files.tables.labels import coordinate_of, words_of
+from beamshare.files.tables.labels import all_words, coordinate_of, words_of
 
 SIDES = {"latitude": ("n", "s"), "longitude": ("e", "w")}
 _WORDS = {
@@ -25,9 +25,8 @@ _LANGUAGE = {  # By what O means in it.
     "e": re.compile(r"(?:breite|länge|breedte|lengte|bedarf|standort|naam)"),
 }
 _HARMLESS = re.compile(
-    r"[nsewodm]|deg\w*|gra[du]\w*|de[cz]\w*|d+m+s*|dd|min\w*|sec\w*|rad(?:ians?)?|wgs|etrs|nad|epsg"
-    r"|gps|geo\w*|k?c?oord\w*|pos\w*|loca\w*|terminal|user|site|station|ship|vessel|cent(?:er|re)"
-    r"|centroid|[xy]|in|of|to|de|en"
+    r"[nsewo]{1,2}|[dm]|deg\w*|gra[du]\w*|de[cz]\w*|d+m+s*|dd|min\w*|sec\w*|rad(?:ians?)?|wgs|gps|approx"
+    r"|terminal|user|site|station|ship|vessel|[xy]|in|of|to|de|en"
 )
 
 
@@ -41,20 +40,18 @@ def heading_in_letters(heading: str) -> str:
     return in_letters(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _NO_SIDE.sub("", heading)))
 
 
-def all_words(text: str) -> list[str]:
-    """Return the words of a heading, with those in brackets."""
-    return words_of(re.sub(r"[()\[\]]", " ", text)).split()
+def sides_in(heading: str) -> set[str]:
+    """Return the letters of the sides that a heading names."""
+    return {*"nsewo"} & {*all_words(heading_in_letters(heading))}
 
 
-def names_side(heading: str) -> bool:
-    """Say whether a heading has a word or a letter for any side."""
-    return not {*"nsewo"}.isdisjoint(all_words(heading_in_letters(heading)))
+def unknown_words(heading: str, other: str) -> list[str]:
+    """Find the words of a coordinate's heading that may be a side, for all we know.
 
-
-def unknown_words(heading: str) -> list[str]:
-    """Find the words of a coordinate's heading that may be a side, for all we know."""
-    words = all_words(heading_in_letters(heading))
-    return [word for word in words if not (_HARMLESS.fullmatch(word) or coordinate_of(word))]
+    A word that the `other` coordinate has too is none, as in "start_lat" and "start_lon".
+    """
+    words, shared = (all_words(heading_in_letters(text)) for text in (heading, other))
+    return [w for w in words if not (w in shared or _HARMLESS.fullmatch(w) or coordinate_of(w))]
 
 
 def meaning_of_o(cells: list[str], heading: str, headings: list[str]) -> str | None:
@@ -76,10 +73,13 @@ def meaning_of_o(cells: list[str], heading: str, headings: list[str]) -> str | N
     return None
 
 
-def counts_backwards(heading: str, what: str) -> bool:
-    """Recognise "longitude (°w)" and "w positive", but not "e/w" or "w is negative"."""
+def counts_backwards(heading: str, what: str, other: str) -> bool:
+    """Recognise "longitude (°w)" and "w positive", but not "e/w" or "w is negative".
+
+    Beside the `other` coordinate's "West gate lat", the side in "w gate lon" is part of a name.
+    """
     (ahead, behind), words = SIDES[what], all_words(heading)
-    if behind not in words:
+    if behind not in words or sides_in(other) == {behind}:
         return False
     side = rf"(?<![a-z]){behind}(?![a-z])"
     if ahead in words:

@@ -16,7 +16,7 @@ from beamshare.files.folders import ARRAY_SUFFIXES, TEXT_SUFFIXES, data_files, f
 from beamshare.files.reading import first_bytes
 from beamshare.files.tables.channel_matrix import read_matrix
 from beamshare.files.tables.heading import first_data_row, is_comment, row_below
-from beamshare.files.tables.labels import heads_list, names_positions
+from beamshare.files.tables.labels import heads_list, is_summary, names_positions
 from beamshare.files.tables.numerals import counts_up, is_missing, is_number
 from beamshare.files.tables.reader import is_workbook, read_sheet
 from beamshare.files.tables.sheet import Row, Sheet, StoredNumber, check_cells
@@ -25,8 +25,9 @@ from beamshare.files.terminals.maps import MAP_SUFFIXES, map_format, read_map
 
 Paths = Path | Sequence[Path]
 _TABLE_SUFFIXES = (*ARRAY_SUFFIXES, *TEXT_SUFFIXES, ".xlsx")
-_PROSE = re.compile(r"[\W¹²³].*|.*:.*|(?:\S+ ){4}.*", re.DOTALL)
-_VALUE = re.compile(r"[-+(NSEW ]*\d[^a-z]*|(?i:point).*", re.DOTALL)
+_YEAR = r"(?:.* )?(?:19|20)\d\d\.?"
+_PROSE = re.compile(rf"[\W¹²³].*|.*:.*|(?:\S+ ){{4}}.*|\S+ \S+ {_YEAR}", re.DOTALL)
+_POSITION = re.compile(r"[-+(\[NSEW ]*\d(?![.)] )(?:[^a-z]*|.*\d.*)|(?i:point|srid).*", re.DOTALL)
 
 
 def terminal_files(paths: Paths) -> list[Path]:
@@ -64,17 +65,17 @@ def open_table(
     path: Path, width: int, sheet: str | None, variable: str | None, encoding: str | None
 ) -> Table:
     """Read a file's cells. `width` is the number of columns that the user named, if any."""
-    if map_format(path):
-        if sheet is not None or variable is not None:
-            raise InputError(f"{path}: a map has no sheets and no variables; leave out the flag")
+    is_map = map_format(path) is not None
+    has_arrays = not is_map and is_array_file(path) and not is_workbook(path)
+    if variable is not None and not has_arrays:
+        raise InputError(f"{path}: a table has no variables, so none is {quoted(variable)}")
+    if sheet is not None and (is_map or has_arrays):
+        raise InputError(f"{path}: a map or a file of arrays has no sheets; leave out --sheet")
+    if is_map:
         return find_table(read_map(path, encoding), 1)
-    if is_array_file(path) and not is_workbook(path):
-        if sheet is not None:
-            raise InputError(f"{path}: a file of arrays has no sheets; leave out --sheet")
+    if has_arrays:
         with open_variables(path) as file:
             return _array_table(file, variable, width)
-    if variable is not None:
-        raise InputError(f"{path}: a table has no variables, so none is {quoted(variable)}")
     cells = read_sheet(path, sheet, encoding)
     start = row_below(cells, names_positions) or row_below(cells, heads_list)
     start = start or _first_terminal(cells)
@@ -89,13 +90,20 @@ def _first_footnote(rows: list[Row], start: int) -> int:
     end = len(rows)
     for index in range(len(rows) - 1, start, -1):
         first, *rest = filter(None, rows[index].cells)
-        if is_number(first) or any(
-            is_missing(c) or is_number(c) or _VALUE.fullmatch(c) for c in rest
-        ):
+        if is_summary(first):
+            continue
+        if rest and all(rows[index].cells) and re.fullmatch(_YEAR, rest[-1]):
+            rest.pop()  # "Source: a census, 2017" is cut at its comma.
+        if any(map(is_missing, rest)) or any(map(_is_value, [first, *rest])):
             break
         if rows[index].line > rows[index - 1].line + 1 or _PROSE.fullmatch(first):
             end = index
     return end
+
+
+def _is_value(cell: str) -> bool:
+    """Recognise a number or a position, but not the note "1) Rounded in 2024"."""
+    return is_number(cell) or _POSITION.fullmatch(cell) is not None
 
 
 def _first_terminal(sheet: Sheet) -> int:
@@ -140,12 +148,9 @@ def _named_vectors(file: VariableFile) -> list[Variable]:
     return max(named, key=lambda arrays: math.prod(arrays[0].shape), default=[])
 
 
-def _matrices(file: VariableFile) -> list[Variable]:
-    return [array for array in file.variables.values() if array.is_matrix]
-
-
 def _matrix(file: VariableFile, name: str | None, width: int) -> Variable:
-    arrays = [file.get(name)] if name else _matrices(file) or list(file.variables.values())
+    arrays = [file.get(name)] if name else list(file.variables.values())
+    arrays = [array for array in arrays if array.is_matrix] or arrays
     if len(arrays) != 1:
         raise InputError(
             f"{file.path}: terminals are one matrix, or vectors named lat, lon and demand, but it "
@@ -153,8 +158,6 @@ def _matrix(file: VariableFile, name: str | None, width: int) -> Variable:
         )
     (array,) = arrays
     if array.is_complex or len(array.shape) != 2 or 0 in array.shape:
-        raise InputError(
-            f"{array.where} is not a real matrix with a row a terminal"
-            + "; if it holds channels, give --demand, and not --columns" * bool(width)
-        )
+        hint = "; if it holds channels, give --demand, and not --columns" if width else ""
+        raise InputError(f"{array.where} is not a real matrix with a row a terminal{hint}")
     return array
