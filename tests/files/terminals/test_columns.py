@@ -24,6 +24,9 @@ from beamshare.files.terminals import read_terminals
         ],
         ("Download (Mbps),Contention ratio (%)", "2400,5", "divided"),
         ("MIR (Mbps),Oversubscription", "300,2.5 : 1", "divided"),
+        ("Peak (Mbps),Link contention ratio", "2400,20", "divided"),
+        ("Peak (Mbps),Ratio", "2400,20", "divided"),
+        ("Rate after contention (Mbps)", "120", None),
         ("Max Mbps,Reuso", "2400,1:20", "divided"),
         ("Peak (Mbps),Contention", "120,dedicated", "divided"),
         ("CIR (Mbps),Contention", "120,20:1", "not divided .* --columns contention=4"),
@@ -53,6 +56,9 @@ def test_the_user_settles_uploads_and_contention(read):
         ("Beam (m)", "30", None, 0),
         ("Beam [ft]", "98", None, 0),
         ("Beam", "30.5 m", None, 0),
+        ("Beam (mtrs.)", "30", None, 0),
+        ("Beam", "30.5", None, 1),
+        ("Beam", "1.2", ("1.2",), 0),
         ("Beam", "1M", ("1M",), 0),
         ("Length (m),Beam", "200,30.5", None, 1),
         ("Length (m),Beam", "200,3", ("3",), 1),
@@ -66,8 +72,9 @@ def test_a_length_is_no_beam(read, headings, cells, beam, warnings):
     assert (found.beam, len(found.warnings)) == (beam, warnings)
 
 
-def test_names_that_repeat_within_a_period_are_doubted(read):
-    text = "When,MMSI,lat,lon,Mbps\nT1,90,48,11,5\nT1,91,47,9,5\nT2,90,48.1,11,5\nT2,91,47.1,9,5"
+@pytest.mark.parametrize("name", ["MMSI", "vessel_mmsi", "Tail number"])
+def test_names_that_repeat_within_a_period_are_doubted(read, name):
+    text = f"When,{name},lat,lon,Mbps\nT1,90,48,11,5\nT1,91,47,9,5\nT2,90,48.1,11,5\nT2,91,47.1,9,5"
     (warning,) = read(text).warnings
     assert re.search("line 4: .*name of line 2.*4 rows have 2 names.*period=HEADING", warning)
     assert read(text, columns="period=When").warnings == ()

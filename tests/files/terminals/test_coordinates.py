@@ -96,6 +96,7 @@ def test_every_notation_gives_the_same_place(read, tmp_path, headings, cells):
             for start in ("start", "Earth station", "LS", "s", "West gate")
         ),
         "Latitude (NS),Longitude (EW),Mbps\n48.5,11.25,5",
+        "Latitude (GDA2020),Longitude (GDA2020),Mbps\n48.5,11.25,5",
         "Lat_US,Lon_US,Mbps\n48.5,11.25,5",
         "lat,lon,Direction,Mbps\n48.5,11.25,W,5\n47,9,NE,5",
         "Sites in South America\nlat,lon,Mbps\n48.5,11.25,5",
@@ -117,6 +118,7 @@ def test_the_sides_of_headings_outlast_columns_and_notes(read):
     [
         ("Enlem (Güney),lon,Mbps\n5,61,5", "read as north, since 'güney' is not understood"),
         ("start lat (J),start lon,Mbps\n5,61,5", "since 'j' is not"),
+        ("lat (N; unsigned),lon (unsigned),Mbps\n5,61,5", "east, since 'unsigned'"),
         ("lat,Longitude zachodnia,Mbps\n5,61,5", "'longitude \\(west\\)'"),
         ("Latitudes are south\nlat,lon,Mbps\n5,61,5", "'Latitudes are south'"),
         ("lat,Richtung,lon,Mbps\n5,S,61,5", "'Richtung'"),

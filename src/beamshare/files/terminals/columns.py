@@ -10,6 +10,7 @@ from beamshare.files.tables.labels import coordinate_of, holds_positions, labels
 from beamshare.files.tables.numerals import is_number
 from beamshare.files.tables.sheet import shown
 from beamshare.files.tables.table import Table
+from beamshare.files.tables.units import units_in
 from beamshare.files.terminals.demand import contention_column, demand_columns, upload_note
 from beamshare.files.terminals.maps import GEOJSON
 from beamshare.files.terminals.sides import sides_in
@@ -35,7 +36,8 @@ _HEADINGS = {  # Whole headings, as `words_of` gives them.
         "lat": r"lat(?:itude)?(?: d| deg\w*)?",
         "lon": r"(?:long?|lng|longitude)(?: d| deg\w*)?",
         "priority": r"prio(?:rity)?(?: weight| level| class)?",
-        "contention": r"(?:contenti\w+|contenci[oó]n|over ?(?:subscription|booking))(?: \w+)?",
+        "contention": r"(?:\w+ )*(?:conten(?:ti\w+|ci[oó]n)|sharing ratio"
+        r"|over ?(?:subscription|booking))(?: \w+)*",
         "beam": rf"(?:spot ?)?beam{_NUMBER}|spot",
         "dish": r"(?:dish|(?:dish |antenna )?diam(?:eter)?|(?:dish|antenna) size)"
         r"(?: in)?(?: [cm]?m| ft| feet| inch(?:es)?| met(?:er|re)s)?",
@@ -44,7 +46,7 @@ _HEADINGS = {  # Whole headings, as `words_of` gives them.
     }.items()
 }
 _PROJECTED = re.compile(r"(?:utm )?(?:[xy]|easting|northing)(?: k?m)?")
-_LENGTHS = r"[kc]?m|met(?:er|re)s?|ft|feet"
+_LENGTHS = r"(?:[kc]?m|met(?:er|re)s?|mtr?s?|ft|feet|yd)\.?"
 _NO_ANGLE = re.compile(  # A length or a time, as in "Lat (m)" and "avg_lat_ms".
     rf"[(\[_ ](?:{_LENGTHS}|(?-i:[µμun]?s)|se[cgk](?:s|[ou]nd\w*)?|min(?:ut\w+)?)[)\]]?$"
     r"|(?<![a-z])(?:ms|m(?:illi|icro)?sec[a-z]*)(?![a-z])|(?-i:(?<=[a-z])Ms$)",
@@ -52,7 +54,9 @@ _NO_ANGLE = re.compile(  # A length or a time, as in "Lat (m)" and "avg_lat_ms".
 )
 _NO_LABEL = re.compile(rf"[\d(\[] ?(?:in )?(?:{_LENGTHS}|['′°]|deg\w*)[)\]]?$")
 _HULL = re.compile(r"(?:length|loa|draft|draught)(?: overall)?", re.IGNORECASE)
-_CRAFT = re.compile(rf"(?:vessel|ship|aircraft|mmsi|imo|call ?sign|icao|nom(?:bre|e)?){_NUMBER}")
+_CRAFT = re.compile(
+    rf"(?: ?(?:vessel|ship|aircraft|tail|device|mmsi|imo|call ?sign|icao|nom(?:bre|e)?))+{_NUMBER}"
+)
 
 
 @dataclass(frozen=True)
@@ -151,11 +155,14 @@ def _other_positions(table: Table, found: dict[str, int | None], free: list[int]
 
 
 def _is_hull(table: Table, at: int) -> bool:
-    """Doubt a plain "Beam" of numbers beside a hull's length. Is it surely a width?"""
+    """Doubt a plain "Beam" of numbers beside a hull's length, or with fractions. Is it a width?"""
     lengths, cells = [h for h in table.headings if _HULL.match(words_of(h))], table.column(at)
-    if not (lengths and table.headings[at].lower() == "beam" and any(map(is_number, cells))):
+    is_hull = any(re.fullmatch(r"\d+[.,]0*[1-9]\d*", cell) for cell in set(cells))
+    is_hull = is_hull and not any(cell.startswith("1.") for cell in cells)  # Labels: 1.1, 1.2.
+    doubtful = is_hull or (lengths and any(map(is_number, cells)))
+    if not doubtful or table.headings[at].lower() != "beam":
         return False
-    is_hull = any(map(_HULL.fullmatch, lengths)) or not all(map(str.isdecimal, cells))
+    is_hull = is_hull or any(map(_HULL.fullmatch, lengths))
     taken, other = ("a hull's", "the satellite's") if is_hull else ("the satellite's", "a hull's")
     cure = f"--columns beam={at + 1 if is_hull else ''}"
     table.sheet.warn(f"{table.title(at)} was taken as {taken}; if {other}, give {cure}")
@@ -195,10 +202,12 @@ def _by_heading(table: Table, role: str, free: list[int]) -> int | None:
 
 
 def _ruled_out(table: Table, index: int, role: str) -> bool:
-    """Say whether a unit shows a "lat" to be a latency, or a "beam" to be a width."""
+    """Say whether a unit shows a "lat" to be a latency, a "beam" a width, or a ratio a rate."""
     heading, first = table.headings[index], next(filter(None, table.column(index)), "")
     if role == "beam":
         return bool(_NO_LABEL.search(heading.lower()) or _NO_LABEL.search(shown(first)))
+    if role == "contention":
+        return bool(units_in(heading)) or "demand" in heading.lower()
     return role in ("lat", "lon") and bool(_other_unit(table, heading))
 
 

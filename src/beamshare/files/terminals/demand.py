@@ -50,8 +50,9 @@ def contention_column(table: Table, demand: int | None, headed: int | None) -> i
     if demand is None:
         return None
     if _says(_PEAK, table.headings[demand]):
-        ratios = (at for at in table.label_columns if all(map(_TO_ONE.fullmatch, table.column(at))))
-        return next(ratios, None) if headed is None else headed
+        ratios = [at for at in table.label_columns if all(map(_TO_ONE.fullmatch, table.column(at)))]
+        ratios += [at for at, text in enumerate(table.headings) if text.lower() in ("ratio", "cr")]
+        return min(ratios, default=None) if headed is None else headed
     if headed is not None and _says(_MEAN, table.headings[demand]):
         table.sheet.warn(
             f"the demand is taken as a mean rate, and is not divided by {table.title(headed)}; if "

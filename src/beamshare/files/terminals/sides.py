@@ -25,9 +25,10 @@ _LANGUAGE = {  # By what O means in it.
     "e": re.compile(r"(?:breite|länge|breedte|lengte|bedarf|standort|naam)"),
 }
 _HARMLESS = re.compile(
-    r"[nsewo]{1,2}|[dm]|deg\w*|gra[du]\w*|de[cz]\w*|d+m+s*|dd|min\w*|sec\w*|rad(?:ians?)?|wgs|gps|approx"
-    r"|terminal|user|site|station|ship|vessel|[xy]|in|of|to|de|en"
+    r"[nsewodmxy]|ns|ew|deg\w*|gra[du]\w*|de[cz]\w*|d+m+s*|dd|min\w*|sec\w*|rad(?:ians?)?|gps|wkt"
+    r"|approx|cent(?:er|re|roid)|terminal|user|site|station|ship|vessel|in|of|to|de|en"
 )
+_DATUM = re.compile(r"[a-z]{2,}[ :-]?\d+")  # Such as WGS 84 and EPSG:4326.
 
 
 def in_letters(text: str) -> str:
@@ -48,9 +49,10 @@ def sides_in(heading: str) -> set[str]:
 def unknown_words(heading: str, other: str) -> list[str]:
     """Find the words of a coordinate's heading that may be a side, for all we know.
 
-    A word that the `other` coordinate has too is none, as in "start_lat" and "start_lon".
+    A word that the `other` coordinate has too, outside brackets, is none, as in "start_lat".
     """
-    words, shared = (all_words(heading_in_letters(text)) for text in (heading, other))
+    words = all_words(_DATUM.sub("", heading_in_letters(heading)))
+    shared = words_of(heading_in_letters(other)).split()
     return [w for w in words if not (w in shared or _HARMLESS.fullmatch(w) or coordinate_of(w))]
 
 
