@@ -5,10 +5,10 @@ import signal
 import sqlite3
 from contextlib import closing
 
-import onnx
 import pytest
 import torch
 
+from beamshare.cli.main import main
 from beamshare.errors import InputError
 from beamshare.tracking.runs import Run, Tracker
 from beamshare.training.train import train
@@ -207,10 +207,11 @@ def test_runs_of_dead_processes_are_closed_as_killed_and_live_ones_are_not(root)
     assert tracker.find_runs("training", who="dead")[0].info.status == "KILLED"
 
 
-def test_an_own_network_carries_its_name_even_where_it_reuses_a_training(root):
+def test_the_command_names_an_own_network_even_where_it_reuses_a_training(root, tmp_path):
     config = (root / "conf/model/graph.yaml").read_text().replace("name: graph", "name: mine")
     (root / "conf/model/mine.yaml").write_text(config)
-    for name, expected in (("graph", None), ("mine", "mine")):
-        train(job_for(root, f"model={name}"), root / "models" / name)
-        metadata = onnx.load(root / "models" / name / "model.onnx").metadata_props
-        assert {item.key: item.value for item in metadata}.get("beamshare.name") == expected
+    for name in ("graph", "mine"):
+        train(job_for(root, f"model={name}"), tmp_path / "model")
+        flags = ["--demand=250", f"--model={tmp_path}/model", f"--out={tmp_path}/powers.json"]
+        assert main(["allocate", str(root / "data/channels/test.h5"), *flags]) == 0
+        assert json.loads((tmp_path / "powers.json").read_text())["method"] == name
