@@ -32,6 +32,14 @@ def terminate():
     os.kill(os.getpid(), signal.SIGTERM)  # Lightning's handler takes it.
 
 
+@pytest.fixture(autouse=True)
+def handled_sigterm():
+    """A stage has a handler. Without one, the signal ends the process once its drafts are gone."""
+    before = signal.signal(signal.SIGTERM, lambda number, frame: None)
+    yield
+    signal.signal(signal.SIGTERM, before)
+
+
 def stop_in_third_epoch(job, output, monkeypatch, stop=fail, error=RuntimeError):
     with monkeypatch.context() as patch, pytest.raises(error):
         patch.setattr("beamshare.learning.fit.SAVE_INTERVAL_S", 0.0)
