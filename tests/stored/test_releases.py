@@ -121,7 +121,8 @@ def test_its_own_scripts_run_every_stage_again(folder):
     stages = (folder / "dvc.lock").read_text().count("    cmd:")
     assert set(json.loads(run(folder, "dvc status --json"))) == {"report"}
 
-    printed = run(folder, "beamshare --version > beamshare.version && dvc repro")
+    # The version differs from the folder's even before the next release has its number.
+    printed = run(folder, "(beamshare --version; echo later) > beamshare.version && dvc repro")
     assert printed.count("Running stage") == stages
     assert "Traceback" not in printed
     assert json.loads(run(folder, "dvc status --json")) == {}
