@@ -20,6 +20,7 @@ COMPARISONS = {
     "joint": "joint",
     "beams": "joint",
     "schedule": "schedule",
+    "release": "schedule",
     "call": "single",
     "mlp": "network",
     "margin": "margin",

@@ -1,11 +1,12 @@
-"""What a slot of `priced` costs on the real link: against its twin, the air time and Sionna."""
+"""What a slot of `priced` costs on the real link: against its twin, the air time and others."""
 
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,9 @@ from beamshare.link.budget import default_power_w
 from beamshare.link.rates import rates_mbps
 from beamshare.scheduling.call import schedule
 from beamshare.scheduling.plan import Schedule
-from beamshare.scheduling.priced import from_caps
+from beamshare.scheduling.rules.priced import from_caps
+from beamshare.scheduling.state import State
+from benchmarks.release import released_schedule
 from benchmarks.schedule_cases import Case, drawn, wide
 from benchmarks.timing import Row, race, require
 from tests.scheduling.reference import plan_priced
@@ -34,12 +37,17 @@ def compare_schedule(scale: float = 1.0, rounds: int = 3) -> Iterator[Row]:
     slot_s, plan = _time_slot(usual, 3 * rounds)
     name, first = "`priced`, a slot of 7 beams", plan.slots // 20
     (twin_s,), ((users, rate_mbps),) = race([partial(plan_priced, plan._period, first)], rounds)
-    book = from_caps(plan._period, 1, lambda part: None)  # Its slots are in the twin's order.
-    require((users == book.users[:first])[rate_mbps > 0].all(), "the twin serves other users")
-    require(np.allclose(rate_mbps, book.rate_mbps[:first]), "the twin gives other rates")
+    sent = from_caps(plan._period, 1, lambda part: None).sent  # In the twin's order of slots.
+    require((users == sent.users[:first])[rate_mbps > 0].all(), "the twin serves other users")
+    require(np.allclose(rate_mbps, sent.rate_mbps[:first]), "the twin gives other rates")
     same = f"the same users and MODCODs in {first} slots"
     yield Row(name, slot_s, "NumPy twin", twin_s / first, same)
     yield Row(name, slot_s, "air time of a bundled frame", _FRAME_S, _satisfied(plan))
+
+    runs = [partial(schedule, **usual, method=one, progress=False) for one in (_own, "priced")]
+    (own_s, built_in_s), (own, _) = race(runs, 3 * rounds)
+    rule = "A one-line NumPy rule, a slot of 7 beams"
+    yield Row(rule, own_s / plan.slots, "`priced`", built_in_s / plan.slots, _satisfied(own))
 
     wide_s, wide_plan = _time_slot(wide(**sized(6300, 2000)), rounds)
     frame = ("air time of a super-frame", _SUPER_FRAME_S)
@@ -60,6 +68,28 @@ def compare_schedule(scale: float = 1.0, rounds: int = 3) -> Iterator[Row]:
         yield Row(
             name, slot_s, "Sionna's proportional fair and RZF", min(times_s) / plan.slots, shares
         )
+
+
+def compare_release(rounds: int = 5) -> Iterator[Row]:
+    """Today's `priced` and release 0.3's, by turns. Needs git's history."""
+    with released_schedule("4ed532d") as released:
+        if released is None:
+            return
+        for case, repeats in ((drawn(_OFFERED_MBPS), 20), (wide(), 1)):
+            runs: list[Callable[[], Any]] = [
+                partial(schedule, **case, progress=False),
+                partial(released, case),
+            ]
+            (own_s, then_s), (plan, share) = race(runs, rounds * repeats)
+            require(plan.satisfied.mean() >= share, "release 0.3 satisfies more users")
+            name = f"`priced`, a slot of {len(case['channels'])} beams"
+            yield Row(
+                name, own_s / plan.slots, "release 0.3", then_s / plan.slots, _satisfied(plan)
+            )
+
+
+def _own(state: State) -> Array:
+    return state.backlog_bits / state.demand_mbps**2
 
 
 def _time_slot(case: Case, rounds: int) -> tuple[float, Schedule]:
@@ -100,7 +130,7 @@ def _sionna_mbps(case: Case, plan: Schedule, beta: float) -> Array:
     longest = max(map(len, crowds))
     users = np.array([[*crowd, *[-1] * (longest - len(crowd))] for crowd in crowds])
     fair = PFSchedulerSUMIMO(longest, 1, 1, beams, beta=beta, precision="double", device="cpu")
-    rows, typical = torch.tensor(channels.conj().T + 0j), plan._period.typical_mbps[users]
+    rows, typical = torch.tensor(channels.conj().T + 0j), plan._period.downlink.typical_mbps[users]
     need = np.append(plan.demand_mbps * plan.slots, 0.0)  # The last is for -1.
     had, last = np.zeros((2, len(need)))
     for _ in range(plan.slots):

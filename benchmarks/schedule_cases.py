@@ -21,7 +21,7 @@ from beamshare.channel.terminals import terminal_channels
 from beamshare.link.budget import default_power_w
 from beamshare.scheduling.call import schedule
 from beamshare.scheduling.plan import Schedule
-from beamshare.scheduling.table import SCHEDULERS
+from beamshare.scheduling.rules.table import SCHEDULERS
 from benchmarks.timing import draw_channels
 
 Case = dict[str, Any]

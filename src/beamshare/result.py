@@ -126,7 +126,7 @@ def replay(result: "Allocation | Schedule", actual_channels: ArrayLike) -> Outco
         result: from `allocate`, `guard` or `schedule`, planned on estimated channels.
         actual_channels: of the same shape and in the same units as the estimates.
     """
-    if hasattr(result, "_book"):  # Not by its class, which would load the scheduler for everyone.
+    if hasattr(result, "_sent"):  # Not by its class, which would load the scheduler for everyone.
         return _replay_schedule(cast("Schedule", result), actual_channels)
     result = cast(Allocation, result)
     plan, actual = plan_of(result), as_channels(actual_channels)
@@ -145,14 +145,13 @@ def replay(result: "Allocation | Schedule", actual_channels: ArrayLike) -> Outco
 
 def _replay_schedule(plan: "Schedule", actual_channels: ArrayLike) -> Outcome:
     from beamshare.scheduling.limits import as_terminals
-    from beamshare.scheduling.weights import slot_weights
 
     actual = as_terminals("actual_channels", actual_channels)
-    check_actual_shape(actual, plan._period.channels.shape)
+    check_actual_shape(actual, plan._period.downlink.channels.shape)
     had, size = np.zeros(actual.shape[1]), max(1, _REPLAYED_ENTRIES // len(actual) ** 2)
     for start in range(0, plan.slots, size):
         slots = slice(start, stop := min(start + size, plan.slots))
-        users, weights = plan.users[slots], slot_weights(plan._period, plan._book, start, stop)
+        users, weights = plan.users[slots], plan._weights(start, stop)
         sent = (weights, plan.power_w[slots], plan.slot_rate_mbps[slots])
         try:
             rate = _delivered_mbps(plan._link, actual[:, users].swapaxes(0, 1), *sent)

@@ -2,6 +2,7 @@ import importlib
 import os
 import subprocess
 import sys
+from functools import partial
 
 import numba
 import numpy as np
@@ -141,25 +142,31 @@ def test_checked_code_catches_each_kind_of_stray_index_and_has_its_own_cache(tmp
     assert outputs == ["0.0 " * 6, "nan caught " * 3]
 
 
+slow = partial(pytest.param, marks=pytest.mark.slow)
+REAL = "max_feed_power_w=40, modcods='dvb-s2x'"
+
+
 @pytest.mark.parametrize(
-    "keywords",
+    "call",
     [
-        {"method": "equal", "precoder": "mrt"},
-        pytest.param({"method": "greedy", "max_feed_power_w": 40}, marks=pytest.mark.slow),
+        "allocate(channels, 600, 'equal', 'mrt')",
+        slow("allocate(channels, 600, 'greedy', max_feed_power_w=40)"),
+        slow(f"allocate(channels, 600, 'greedy', 'joint', {REAL})"),
+        slow(f"schedule(numpy.hstack(channels), 60, 200, {REAL})"),
     ],
-    ids=["equal", "greedy with feeds"],
+    ids=["equal", "greedy with feeds", "the joint precoder", "the scheduler"],
 )
-def test_an_untested_numba_gives_the_same_bits_by_its_public_api(keywords, tmp_path):
-    channels = np.random.default_rng(0).normal(0, 0.2, (20, 5, 4))
+def test_an_untested_numba_gives_the_same_bits_by_its_public_api(call, tmp_path):
     script = (
-        "import sys, numba, beamshare\n"
-        "numba.__version__ = '9.0.0'\n"
-        f"print(beamshare.allocate({channels.tolist()}, 600, **{keywords}).power_w.tolist())\n"
-        "assert 'beamshare.compute.numba_internals' not in sys.modules\n"
+        "import sys, numba, numpy, beamshare\n"
+        "numba.__version__ = sys.argv[1]\n"
+        "channels = numpy.random.default_rng(0).normal(0, 0.2, (20, 5, 4))\n"
+        f"print(beamshare.{call}.power_w.tolist())\n"
+        "print('beamshare.compute.numba_internals' in sys.modules)\n"
     )
-    done = python("-c", script, NUMBA_CACHE_DIR=str(tmp_path))
-    expected = allocate(channels, 600, **keywords).power_w.tolist()
-    assert (done.stderr, done.stdout) == ("", f"{expected}\n")
+    public = python("-c", script, "9.0.0", NUMBA_CACHE_DIR=str(tmp_path))
+    power_w, _ = python("-c", script, numba.__version__).stdout.splitlines()
+    assert (public.stderr, public.stdout) == ("", f"{power_w}\nFalse\n")
 
 
 def test_a_disabled_compiler_is_named_in_one_line(tmp_path):

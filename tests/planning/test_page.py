@@ -10,7 +10,7 @@ from beamshare.planning import coast, page
 from beamshare.planning.day import plan_day
 from beamshare.planning.map import WIDTH, Map
 from beamshare.planning.traffic import terminal_traffic
-from beamshare.scheduling.table import SCHEDULERS
+from beamshare.scheduling.rules.table import SCHEDULERS
 from tests.report.browser import at_each_width, opened
 
 MARKUP = '<img src=x onerror="1">'

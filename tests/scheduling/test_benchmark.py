@@ -7,5 +7,5 @@ from benchmarks.schedule import compare_schedule
 
 def test_each_row_is_given():
     rows = list(compare_schedule(scale=0.16, rounds=1))
-    assert len(rows) == 4 + bool(find_spec("sionna"))
-    assert int(rows[3].agreement.split(" MB")[0].split()[-1]) < 1000
+    assert len(rows) == 5 + bool(find_spec("sionna"))
+    assert int(rows[4].agreement.split(" MB")[0].split()[-1]) < 1000

@@ -8,7 +8,7 @@ import pytest
 
 from beamshare import InputError, InputWarning, schedule, terminal_channels
 from beamshare.scheduling import call
-from beamshare.scheduling.table import SCHEDULERS
+from beamshare.scheduling.rules.table import SCHEDULERS
 from tests.scheduling.cases import crowd
 
 pytestmark = pytest.mark.filterwarnings("error")

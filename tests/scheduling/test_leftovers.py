@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from beamshare import schedule, terminal_channels
-from beamshare.scheduling import priced
-from beamshare.scheduling.table import SCHEDULERS
+from beamshare.scheduling.rules import priced
+from beamshare.scheduling.rules.table import SCHEDULERS
 from tests.scheduling.cases import crowd, demands, link_of
 
 BASELINES = [method for method in SCHEDULERS if method != "priced"]

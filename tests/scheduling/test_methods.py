@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from beamshare import InputWarning, schedule, terminal_channels
-from beamshare.scheduling.table import SCHEDULERS
+from beamshare.scheduling.rules.table import SCHEDULERS
 from benchmarks.schedule_cases import DRAWN
 from tests.scheduling.cases import BANDWIDTH_MHZ, check_promises, crowd, demands, link_of
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from beamshare import InputError, replay, schedule
-from beamshare.scheduling import period
-from beamshare.scheduling.table import SCHEDULERS
+from beamshare.scheduling import loop
+from beamshare.scheduling.rules.table import SCHEDULERS
 from tests.scheduling.cases import check_promises, crowd, demands, fly, link_of
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::beamshare.InputWarning")
@@ -61,7 +61,7 @@ def test_hard_cases_keep_them_too(method):
 def test_the_same_input_gives_the_same_plan_wherever_the_chunks_end(method, monkeypatch):
     given = (crowd(4, users=200), demands(4, 200, 6000), 300, method)
     first = schedule(*given, **link_of(4, **REAL))
-    monkeypatch.setattr(period, "_CHUNK_S", 0.0)
+    monkeypatch.setattr(loop, "_CHUNK_S", 0.0)
     again = schedule(*given, **link_of(4, **REAL))
     for name in ("users", "power_w", "slot_rate_mbps"):
         np.testing.assert_array_equal(getattr(first, name), getattr(again, name))

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from beamshare import schedule
-from beamshare.scheduling import priced
+from beamshare.scheduling.rules import priced
 from tests.scheduling.cases import crowd, demands, link_of, modes_of
 from tests.scheduling.reference import plan_priced
 
@@ -33,19 +33,21 @@ def one_pass(channels, demand, slots, link):
 def test_the_twin_makes_the_same_plan(beams, users, is_complex, link):
     """Later on, users with one turn to go have the same price, and ties fall differently."""
     channels, demand = crowd(1, beams, users, is_complex), demands(1, users, 1500 * beams)
-    period, book = one_pass(channels, demand, 3000, link_of(beams, **link))
+    period, draft = one_pass(channels, demand, 3000, link_of(beams, **link))
     groups, rate_mbps = plan_priced(period, 120)
-    np.testing.assert_array_equal(np.where(book.rate_mbps > 0, book.users, -1)[:120], groups)
-    np.testing.assert_allclose(book.rate_mbps[:120], rate_mbps, rtol=1e-6)
+    np.testing.assert_array_equal(
+        np.where(draft.sent.rate_mbps > 0, draft.sent.users, -1)[:120], groups
+    )
+    np.testing.assert_allclose(draft.sent.rate_mbps[:120], rate_mbps, rtol=1e-6)
 
 
 def test_the_twin_satisfies_the_same_users_over_a_whole_period():
     link = link_of(3, modcods="dvb-s2x", max_feed_power_w=10)
-    period, book = one_pass(crowd(2, 3, 30), demand := demands(2, 30, 4500), 200, link)
+    period, draft = one_pass(crowd(2, 3, 30), demand := demands(2, 30, 4500), 200, link)
     groups, rate_mbps = plan_priced(period)
     mean_mbps = np.bincount(groups.ravel() + 1, rate_mbps.ravel(), 31)[1:] / 200
-    assert 15 < period.met(book).sum() < 30
-    np.testing.assert_array_equal(period.met(book), mean_mbps >= demand)
+    assert 15 < period.met(draft).sum() < 30
+    np.testing.assert_array_equal(period.met(draft), mean_mbps >= demand)
 
 
 def all_slots(channels, link, steps=40):

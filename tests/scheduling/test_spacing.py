@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from beamshare import schedule
-from beamshare.scheduling.table import SCHEDULERS
+from beamshare.scheduling.rules.table import SCHEDULERS
 from benchmarks.schedule_cases import drawn, wide
 
 

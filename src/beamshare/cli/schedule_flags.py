@@ -7,7 +7,7 @@ from typing import Any
 from beamshare.channel.scenario import Terminal
 from beamshare.cli import flags, parse
 from beamshare.planning.link import SCENARIO_FLAGS
-from beamshare.scheduling.table import SCHEDULERS
+from beamshare.scheduling.rules.table import SCHEDULERS
 
 _EXAMPLES = """\
 examples:

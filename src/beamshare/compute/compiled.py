@@ -10,9 +10,10 @@ import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, NoReturn, TypeVar, cast
+from typing import Any, NoReturn, TypeAlias, TypeVar, cast
 
 import numba
+from numba.core import cgutils
 from numba.core.imputils import impl_ret_borrowed
 from numba.extending import intrinsic
 
@@ -26,6 +27,10 @@ instruction: Callable[..., Callable[..., Any]] = intrinsic
 
 _ROOT = Path(__file__).parents[2]
 _TESTED = numba.__version__.startswith("0.68.")
+
+Shape: TypeAlias = "tuple[type, tuple[Shape, ...]] | None"
+"""A record's class and the shapes of its fields, or None for anything else."""
+
 _GIVEN = ("start", "stop", "scratch")
 
 if _TESTED:
@@ -52,13 +57,40 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     with `start`, `stop` and `scratch`, which go to the fields or parameters of those names, and
     then with the other fields and parameters one by one.
     """
+    kinds = (parameter.annotation for parameter in inspect.signature(function).parameters.values())
+    shapes = [(kind, (None,) * len(kind._fields)) if _is_record(kind) else None for kind in kinds]
+    return _compile(function, tuple(shapes))
+
+
+def with_parts(function: Callable[..., Any], *values: Any) -> tuple[Any, tuple[Any, ...]]:
+    """Make `function` a kernel for the classes of these records, which may hold other records.
+
+    `values` are for its parameters but `start`, `stop` and `scratch`, which come first. Returns
+    the kernel, and the values as it takes them.
+    """
+
+    def shape(value: Any) -> Shape:
+        return (type(value), tuple(map(shape, value))) if _is_record(value) else None
+
+    def flat(values: Any) -> tuple[Any, ...]:
+        return tuple(x for one in values for x in (flat(one) if _is_record(one) else [one]))
+
+    given = (None,) * (len(inspect.signature(function).parameters) - len(values))
+    return _compile(function, (*given, *map(shape, values))), flat(values)
+
+
+@cache
+def _compile(function: Callable[..., Any], shapes: tuple[Shape, ...]) -> Callable[..., Any]:
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return _refuse
-    entry = _entry_point(function)
+    entry, records = _entry_point(function, shapes)
     # Numba notices neither edits to a callee's file nor a change of mode, so the name that a kernel
     # is cached under carries the mode, and a digest of every source that it can call.
     mode = "_checked" * CHECKED + "_public" * (not _TESTED)
-    entry.__qualname__ = f"{function.__qualname__}_{_digest(Path(inspect.getfile(function)))}{mode}"
+    sources: list[Any] = [function, *records]
+    digest = _digest(*(Path(inspect.getfile(source)) for source in sources))
+    names = "_".join(source.__qualname__ for source in sources)
+    entry.__qualname__ = f"{names}_{digest}{mode}"
     return compile_kernel(entry, nogil=True, error_model="numpy")
 
 
@@ -71,6 +103,23 @@ def routine(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """Compile a short routine into each of its callers."""
     return cast(Function, compile_callee(function, error_model="numpy", forceinline=True))
+
+
+def exchangeable(step: Function) -> Function:
+    """Declare a step of a part. Its code is the method of that name on the record given first."""
+
+    def choose(typing: Any, *types: Any) -> Any:
+        method = typing.resolve_value_type(getattr(types[0].instance_class, step.__name__))
+        called = typing.resolve_function_type(method, types, {})
+
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            given = zip(cgutils.unpack_tuple(builder, values[0]), types, called.args, strict=True)
+            arguments = [context.cast(builder, *one) for one in given]
+            return context.get_function(method, called)(builder, arguments)
+
+        return called.return_type(numba.types.StarArgTuple.from_types(types)), emit
+
+    return cast(Function, instruction(choose))
 
 
 @instruction
@@ -95,32 +144,39 @@ def _refuse(*arguments: Any) -> NoReturn:
     )
 
 
-def _entry_point(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Write a function that builds a kernel's records from their fields, and calls it."""
-    names, passed, records = list(_GIVEN), [], {}
+def _is_record(value: Any) -> bool:
+    return hasattr(value, "_fields")
 
-    def receive(name: str) -> str:
+
+def _entry_point(function: Callable[..., Any], shapes: tuple[Shape, ...]) -> tuple[Any, list[type]]:
+    """Write a function that builds a kernel's records from their fields, and calls it.
+
+    Also returns the records' classes.
+    """
+    names, records = list(_GIVEN), list[type]()
+
+    def receive(name: str, shape: Shape) -> str:
+        if shape:
+            records.append(kind := shape[0])
+            built = f"record_{len(records) - 1}"
+            return f"{built}({', '.join(map(receive, cast(Any, kind)._fields, shape[1]))})"
         if name not in _GIVEN:
             names.append(name := f"{name}_{len(names)}")
         return name
 
-    for name, parameter in inspect.signature(function).parameters.items():
-        if fields := getattr(parameter.annotation, "_fields", None):
-            records[f"{name}_record"] = parameter.annotation
-            passed.append(f"{name}_record({', '.join(map(receive, fields))})")
-        else:
-            passed.append(receive(name))
+    passed = ", ".join(map(receive, inspect.signature(function).parameters, shapes))
     if not records:
-        return function
-    scope = {"__name__": function.__module__, "body": routine(function), **records}
-    source = f"lambda {', '.join(names)}: body({', '.join(passed)})"
-    return eval(compile(source, inspect.getfile(function), "eval"), scope)
+        return function, records
+    scope: dict[str, Any] = {f"record_{index}": kind for index, kind in enumerate(records)}
+    scope |= {"__name__": function.__module__, "body": routine(function)}
+    source = f"lambda {', '.join(names)}: body({passed})"
+    return eval(compile(source, inspect.getfile(function), "eval"), scope), records
 
 
 @cache
-def _digest(file: Path) -> str:
-    """Of a file and of all that it imports, directly or not, from this package or beside it."""
-    sources, waiting = {}, [file]
+def _digest(*files: Path) -> str:
+    """Of files and of all that they import, directly or not, from this package or beside them."""
+    sources, waiting = {}, list(files)
     while waiting:
         if (path := waiting.pop()) not in sources:
             sources[path] = path.read_bytes()

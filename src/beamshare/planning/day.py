@@ -20,7 +20,7 @@ from beamshare.result import replay
 from beamshare.scheduling.call import schedule
 from beamshare.scheduling.limits import MAX_ENTRIES
 from beamshare.scheduling.plan import Schedule
-from beamshare.scheduling.table import SCHEDULERS
+from beamshare.scheduling.rules.table import SCHEDULERS
 
 Columns = dict[str, NDArray[Any]]
 Method = str | Callable[..., Any]

@@ -13,7 +13,7 @@ from beamshare.planning import coast, curves, wording
 from beamshare.planning.day import Day
 from beamshare.planning.map import WIDTH, Map, dots
 from beamshare.planning.summary import Summary
-from beamshare.scheduling.table import SCHEDULERS
+from beamshare.scheduling.rules.table import SCHEDULERS
 
 PAGE_SUFFIXES = (".html", ".htm")
 

@@ -23,9 +23,12 @@ from beamshare.scheduling.limits import (
     most_slots,
     slots_warning,
 )
-from beamshare.scheduling.period import home_beams, make_period
+from beamshare.scheduling.period import make_period
 from beamshare.scheduling.plan import Schedule, make_schedule
-from beamshare.scheduling.table import SCHEDULERS
+from beamshare.scheduling.rules import function
+from beamshare.scheduling.rules.table import SCHEDULERS, method_name
+from beamshare.scheduling.slot.downlink import home_beams
+from beamshare.scheduling.state import State
 from beamshare.setting import named
 
 _QUIET_S = 2.0  # A shorter run shows no progress.
@@ -36,7 +39,7 @@ def schedule(
     channels: ArrayLike,
     demand_mbps: ArrayLike,
     slots: int | None = None,
-    method: str = "priced",
+    method: str | Callable[[State], Any] = "priced",
     priority: ArrayLike = 1,
     seed: int = 0,
     max_power_w: float | None = None,
@@ -61,7 +64,8 @@ def schedule(
         slots: the length of the period. By default, enough for each user to have several turns.
         method: priced, or a baseline: random, proportional_fair, admission or semi_orthogonal.
             The last two tune their thresholds on the case, by planning it 4 and 9 times.
-            `priced` plans it once, or up to 5 times for 100 users or fewer.
+            Or a function that is given each slot's `State`, and returns [U] prices for a Mbps, or
+            a dict of the slot's users and their prices.
         priority: what satisfying a user is worth, as a number or [U]. `random` and
             `proportional_fair` ignore it.
         seed: for `random`.
@@ -78,8 +82,9 @@ def schedule(
     >>> schedule([[1.0, 0.9, 0.1], [0.1, 0.2, 1.0]], [500, 500, 9000]).satisfied.tolist()
     [True, True, False]
     """
-    if not isinstance(method, str) or method not in SCHEDULERS:
-        raise InputError(f"method must be one of {', '.join(SCHEDULERS)}, not {show(method)}")
+    if not (callable(method) or (isinstance(method, str) and method in SCHEDULERS)):
+        names = ", ".join(SCHEDULERS)
+        raise InputError(f"method must be one of {names} or a function, not {show(method)}")
     if not (progress is None or isinstance(progress, bool) or callable(progress)):
         raise InputError(f"progress must be a function, True, False or None, not {show(progress)}")
     array = as_terminals("channels", channels)
@@ -110,9 +115,12 @@ def schedule(
     _warn_of_channels(array, link)
     warn("slots", slots_warning(home, slots), 2)
     period = make_period(array, demand, worth, slots, link)
-    with shown(method, show=progress, after_s=_QUIET_S) as advance:
-        book = import_module(SCHEDULERS[method].module).run(period, seed, advance)
-    return make_schedule(method, demand, link, period, book)
+    with shown(name := method_name(method), show=progress, after_s=_QUIET_S) as advance:
+        if callable(method):
+            draft = function.run(period, method, advance)
+        else:
+            draft = import_module(SCHEDULERS[method].module).run(period, seed, advance)
+    return make_schedule(name, link, period, draft)
 
 
 def _one_each(name: str, values: ArrayLike, users: int) -> Array:

@@ -11,9 +11,11 @@ from beamshare.arrays import Array, Channels, Indices, Mask
 from beamshare.link.budget import Link
 from beamshare.link.shannon import is_satisfied
 from beamshare.scheduling.limits import check_whole
-from beamshare.scheduling.period import Book, Period, home_beams
-from beamshare.scheduling.spacing import find_turns, spread_turns
-from beamshare.scheduling.weights import slot_weights
+from beamshare.scheduling.period import Draft, Period
+from beamshare.scheduling.slot.delivery import Transmission
+from beamshare.scheduling.slot.downlink import home_beams
+from beamshare.scheduling.slot.weights import slot_weights
+from beamshare.scheduling.spacing import find_turns, served_users, spread_turns
 
 
 @dataclass(eq=False)
@@ -21,12 +23,12 @@ class Schedule:
     """A plan for U users, N beams and T slots. Each slot has N places, one for each beam.
 
     Attributes:
-        method: the scheduler that made it.
+        method: the scheduler that made it, or the name of the user's function.
         demand_mbps: [U].
         rate_mbps: [U] the mean over all slots, after the margin and in whole MODCODs.
         satisfied: [U] whether that is at least the demand, to a relative 1e-9.
         home_beam: [U] the strongest live feed, from 0; -1 for a user who hears none.
-        users: [T, N] who is served, or -1. With `priced`, a beam that has nobody waiting lends
+        users: [T, N] who is served, or -1. Under prices, a beam that has nobody waiting lends
             its place to the users of other beams.
         power_w: [T, N] each place's transmit power. No feed's limit and no budget is exceeded.
         slot_rate_mbps: [T, N] each place's rate while the slot lasts.
@@ -42,7 +44,7 @@ class Schedule:
     slot_rate_mbps: Array
     _link: Link = field(repr=False)
     _period: Period = field(repr=False)
-    _book: Book = field(repr=False)
+    _sent: Transmission = field(repr=False)
 
     @property
     def slots(self) -> int:
@@ -76,17 +78,18 @@ class Schedule:
     def weights(self, slot: int) -> Channels:
         """[N, N] a slot's precoder. Column j has unit norm, or is zero if place j is empty."""
         slot = check_whole("slot", slot, -self.slots, self.slots - 1) % self.slots
-        return slot_weights(self._period, self._book, slot, slot + 1)[0]
+        return self._weights(slot, slot + 1)[0]
+
+    def _weights(self, start: int, stop: int) -> Channels:
+        return slot_weights(self._period.downlink, self._sent, start, stop)
 
 
-def make_schedule(
-    method: str, demand_mbps: Array, link: Link, period: Period, book: Book
-) -> Schedule:
-    """Read a full book, with its slots in an order that spreads each user's turns."""
-    book = spread_turns(period, book)
-    rate_mbps = book.had / period.slots
+def make_schedule(method: str, link: Link, period: Period, draft: Draft) -> Schedule:
+    """Put a draft's slots in an order that spreads each user's turns."""
+    draft, demand_mbps = spread_turns(period, draft), period.demand_mbps
+    rate_mbps, sent = draft.delivered / period.slots, draft.sent
     return Schedule(
         method, demand_mbps, rate_mbps, is_satisfied(rate_mbps, demand_mbps),
-        home_beams(period.channels, link), np.where(book.rate_mbps > 0.0, book.users, -1),
-        book.power_w, book.rate_mbps, link, period, book,
+        home_beams(period.downlink.channels, link), served_users(draft), sent.power_w,
+        sent.rate_mbps, link, period, sent,
     )  # fmt: skip

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from beamshare.arrays import Array, Indices, Mask
 from beamshare.compute.compiled import kernel
-from beamshare.scheduling.period import Book, Period
+from beamshare.scheduling.period import Draft, Period
+from beamshare.scheduling.slot.delivery import Transmission
 
 _EVEN_ENOUGH = 1.8
 _CANDIDATES = 1000  # For each position. Of 64, the best left gaps nearly twice as long.
@@ -29,22 +30,22 @@ class Turns(NamedTuple):
     last: Indices  # the last turn's position
 
 
-def spread_turns(period: Period, book: Book) -> Book:
+def spread_turns(period: Period, draft: Draft) -> Draft:
     """Put the slots in a better order, if one is found."""
-    served, satisfied = _served(book), period.met(book)
+    served, satisfied = served_users(draft), period.met(draft)
     if not satisfied.any():
-        return book
+        return draft
     unevenness, order = _folded(served, satisfied)
     if unevenness > _EVEN_ENOUGH:
         fresh = _by_lateness(served, len(satisfied))
         order = fresh if _unevenness(served, fresh, satisfied) < unevenness else order
-    return book._replace(**{name: getattr(book, name)[order] for name in Book._fields[1:-1]})
+    return Draft(Transmission._make(rows[order] for rows in draft.sent), draft.delivered)
 
 
-def uneven(period: Period, book: Book) -> bool:
+def uneven(period: Period, draft: Draft) -> bool:
     """Whether turns are so bunched that the slots would need a wholly new order."""
-    satisfied = period.met(book)
-    return bool(satisfied.any()) and _folded(_served(book), satisfied)[0] > _EVEN_ENOUGH
+    satisfied = period.met(draft)
+    return bool(satisfied.any()) and _folded(served_users(draft), satisfied)[0] > _EVEN_ENOUGH
 
 
 def find_turns(served: Served, order: Indices, users: int) -> Turns:
@@ -54,8 +55,8 @@ def find_turns(served: Served, order: Indices, users: int) -> Turns:
     return Turns(count[:-1], np.maximum(gap, len(order) + first - last)[:-1], last[:-1])
 
 
-def _served(book: Book) -> Served:
-    return np.where(book.rate_mbps > 0.0, book.users, -1)
+def served_users(draft: Draft) -> Served:
+    return np.where(draft.sent.rate_mbps > 0.0, draft.sent.users, -1)
 
 
 def _unevenness(served: Served, order: Indices, satisfied: Mask) -> float:

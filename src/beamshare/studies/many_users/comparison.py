@@ -14,7 +14,7 @@ from beamshare.evaluation.statistics import summarise
 from beamshare.evaluation.tables import Row, Table, from_columns
 from beamshare.progress import progress
 from beamshare.scheduling.call import schedule
-from beamshare.scheduling.table import SCHEDULERS
+from beamshare.scheduling.rules.table import SCHEDULERS
 from beamshare.studies.many_users.crowds import Crowd, Crowds
 from beamshare.workspace.engine import Engine
 from beamshare.workspace.signals import received_signal

@@ -8,7 +8,7 @@ import numpy as np
 from beamshare.files.terminals.source import terminal_files
 from beamshare.scheduling.call import schedule
 from beamshare.scheduling.limits import check_whole, most_slots, most_users
-from beamshare.scheduling.table import SCHEDULERS
+from beamshare.scheduling.rules.table import SCHEDULERS
 from beamshare.studies.many_users.crowds import left_out
 from beamshare.studies.many_users.terminals import own_traffic
 from beamshare.workspace.folder import Workspace

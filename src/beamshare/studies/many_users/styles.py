@@ -1,7 +1,7 @@
 """How the schedulers look."""
 
 from beamshare.report.styles import DASH, DASH_DOT, DOT, Style
-from beamshare.scheduling.table import SCHEDULERS
+from beamshare.scheduling.rules.table import SCHEDULERS
 
 _LOOKS: dict[str, tuple[str, str, str, tuple[float, ...]]] = {
     "priced": ("Priced", "#111111", "*", ()),

@@ -1,6 +1,6 @@
 """One slot's weights, powers and MODCODs, for a weighted sum rate. Every scheduler shares this.
 
-The weights are the joint precoder's, V = (D + H Q Hᴴ)⁻¹ H. At a peak of Σ λ_k·ln(1 + γ_k / gap),
+The precoder forms weights from uplink powers and feed prices. At a peak of Σ λ_k·ln(1 + γ_k / gap),
 each downlink power is in proportion to λ_k·γ_k / (gap + γ_k) over the user's uplink noise and
 interference, and each uplink power likewise over the downlink's. The first steps set them so by
 turns, while the feeds' prices follow their loads. Later steps aim at thresholds of MODCODs.
@@ -8,78 +8,85 @@ turns, while the feeds' prices follow their loads. Later steps aim at thresholds
 
 import math
 
-from beamshare.arrays import Array, Indices
+from beamshare.arrays import Indices
 from beamshare.compute.compiled import inlined, routine
 from beamshare.compute.indices import list_members
 from beamshare.compute.lanes import LANES, load, spread, store
 from beamshare.compute.rows import assign, dot, fill, total
 from beamshare.link.precoders.joint.channel import Channel
-from beamshare.link.precoders.joint.duality import find_loads, form_beams, move_prices, start_point
-from beamshare.scheduling.delivery import FAINT, SPARE, Slot, enter, read_users, worth
-from beamshare.scheduling.period import Book, Period
+from beamshare.link.precoders.joint.duality import find_loads, move_prices, start_point
+from beamshare.scheduling.slot.delivery import (
+    FAINT,
+    SPARE,
+    Slot,
+    Transmission,
+    keep_if_best,
+    read_users,
+    worth,
+)
+from beamshare.scheduling.slot.downlink import Downlink
+from beamshare.scheduling.slot.precoders import form_beams
 
 CLIMBS, AIMS = 3, 4  # The steps of each kind.
-CURVATURE = 3.5  # See `_strain`.
+CURVATURE = 3.5  # See `_marginal_cost`.
 RESERVE = 0.01  # The part of the SINRs that targets leave unused, so that few steps meet them.
-HASTE = 1.3  # At fixed SINRs loads hardly heed their prices, so count up to this much twice.
+STEP_LIMIT = 1.3  # At fixed SINRs loads hardly heed their prices, so up to this much counts twice.
 
 
 @routine
-def solve_slot(period: Period, book: Book, index: int, group: Array, s: Slot) -> None:
-    """Enter a slot in the book, from the [N] users of a group (or -1) and `s.price`."""
-    book.planned[0], dearest = index + 1, 0.0
+def solve_slot(downlink: Downlink, s: Slot, sent: Transmission) -> None:
+    """Write `sent`, which starts empty, from `s.chosen`, `s.price` and `s.backlog`."""
+    beams, dearest = len(s.room.rows), 0.0
     fill(s.present, 0.0)
     fill(s.margin, 1.0)
-    for k in range(len(group)):
-        user = int(group[k])
+    for k in range(beams):
+        user = int(s.chosen[k])
         if user >= 0:
-            s.present[k], s.user[k], s.margin[k] = 1.0, user, period.margin[user] * SPARE
-            s.owed[k], dearest = period.need[user] - book.had[user], max(dearest, s.price[k])
+            s.present[k], s.user[k], s.margin[k] = 1.0, user, downlink.margin[user] * SPARE
+            dearest = max(dearest, s.price[k])
     if dearest == 0.0:
         return
     assign(s.price, 1.0 / dearest, s.price)
-    channel = read_users(period, s, list_members(s.present, s.space))
-    _climb(period, channel, s)
+    channel = read_users(downlink, s, list_members(s.present, s.space))
+    _climb(downlink, channel, s)
     places = list_members(s.present, s.space)
-    best, trims = enter(period, channel, s, places, book, False, 0.0), False
+    best, trims = keep_if_best(downlink, channel, s, places, sent, False, 0.0), False
     assign(s.target, 1.0, s.sinr)
-    if total(channel.priced) > channel.priced[len(group)]:  # Trims spoil deep nulls, so compare.
-        value = enter(period, channel, s, places, book, True, best)
+    if total(channel.priced) > channel.priced[beams]:  # Trims spoil deep nulls, so compare.
+        value = keep_if_best(downlink, channel, s, places, sent, True, best)
         if value >= best:
             best, trims = value, True
             assign(s.target, 1.0, s.sinr)
-    for _ in range(AIMS * _choose_targets(period, s, places)):
-        _aim(channel, s, places)
-        best = max(best, enter(period, channel, s, places, book, trims, best))
-    for k in places:
-        book.had[int(s.user[k])] += book.rate_mbps[index, k]
+    for _ in range(AIMS * _choose_targets(downlink, s, places)):
+        _aim(downlink, channel, s, places)
+        best = max(best, keep_if_best(downlink, channel, s, places, sent, trims, best))
 
 
 @inlined
-def _climb(period: Period, channel: Channel, s: Slot) -> None:
+def _climb(downlink: Downlink, channel: Channel, s: Slot) -> None:
     """Form beams and powers near the peak, and drop users who reach no MODCOD."""
     beams, step = s.beams, 0
     start_point(channel, beams, s.present)
     while True:
         step += 1
         places = list_members(s.present, s.space)
-        form_beams(channel, beams, places)
+        form_beams(downlink.precoder, channel, beams, places)
         fill(s.power, 0.0)
         for k in places:
-            s.power[k] = _answer(period, s, k, beams.uplink[k], _uplink_noise(s, k))
+            s.power[k] = _answer(downlink, s, k, beams.uplink[k], _uplink_noise(s, k))
         _send(channel, s, places)
-        if not (step > 1 and _drop(period, s, places)) and step >= CLIMBS:
+        if not (step > 1 and _drop(downlink, s, places)) and step >= CLIMBS:
             return
         move_prices(channel, beams)
         for k in places:
-            beams.uplink[k] = s.present[k] * _answer(period, s, k, s.power[k], s.noise[k])
+            beams.uplink[k] = s.present[k] * _answer(downlink, s, k, s.power[k], s.noise[k])
         assign(beams.uplink, 1.0 / total(beams.uplink), beams.uplink)
 
 
 @inlined
-def _answer(period: Period, s: Slot, k: int, power: float, noise: float) -> float:
+def _answer(downlink: Downlink, s: Slot, k: int, power: float, noise: float) -> float:
     """A user's power in one direction, up to a common factor, from its link in the other."""
-    return max(s.price[k] * power / (noise * (period.gap * s.margin[k] * noise + power)), FAINT)
+    return max(s.price[k] * power / (noise * (downlink.gap * s.margin[k] * noise + power)), FAINT)
 
 
 @inlined
@@ -108,9 +115,9 @@ def _hear(s: Slot, places: Indices) -> None:
 
 
 @inlined
-def _drop(period: Period, s: Slot, places: Indices) -> bool:
+def _drop(downlink: Downlink, s: Slot, places: Indices) -> bool:
     """Drop the least valuable third of the users who reach no MODCOD, but never the last user."""
-    lowest, value, failing = period.mode_sinr[min(1, len(period.mode_sinr) - 1)], s.rate, 0
+    lowest, value, failing = downlink.mode_sinr[min(1, len(downlink.mode_sinr) - 1)], s.spare[0], 0
     for k in places:
         sinr = s.power[k] / (s.noise[k] * s.margin[k])
         value[k] = s.price[k] * sinr if sinr < lowest else math.inf
@@ -125,28 +132,29 @@ def _drop(period: Period, s: Slot, places: Indices) -> bool:
 
 
 @inlined
-def _choose_targets(period: Period, s: Slot, places: Indices) -> bool:
+def _choose_targets(downlink: Downlink, s: Slot, places: Indices) -> bool:
     """Move `s.target` from the SINRs to thresholds, and return whether anyone can gain by that.
 
-    Each is rounded down, and further if its user is owed less. What that frees then lifts users
-    to their next MODCOD, by gain over cost.
+    Each is rounded down, and further if its user's backlog is less. What that frees then lifts
+    users to their next MODCOD, by gain over cost.
     """
-    sinr, mbps, gain, cost, upper = period.mode_sinr, period.mode_mbps, s.rate, s.noise, s.sinr
+    sinr, mbps = downlink.mode_sinr, downlink.mode_mbps
+    gain, cost, upper = s.spare[0], s.spare[1], s.spare[2]
     slack, wanted, spared = 0.0, False, len(sinr) > 1
     for k in places:
         now, mode = s.target[k], 0
-        while mode + 1 < len(sinr) and sinr[mode + 1] <= now and mbps[mode] < s.owed[k]:
+        while mode + 1 < len(sinr) and sinr[mode + 1] <= now and mbps[mode] < s.backlog[k]:
             mode += 1
-        lower, weight, gain[k] = sinr[mode], s.price[k] * now / (period.gap + now), 0.0
+        lower, weight, gain[k] = sinr[mode], s.price[k] * now / (downlink.gap + now), 0.0
         if len(sinr) == 1:
-            lower = min(now, math.expm1(s.owed[k] / period.nat_mbps) * (1.0 + RESERVE))
+            lower = min(now, math.expm1(s.backlog[k] / downlink.nat_mbps) * (1.0 + RESERVE))
             wanted, spared = wanted or lower == now, spared or lower < now
-        elif mode + 1 < len(sinr) and mbps[mode] < s.owed[k]:
+        elif mode + 1 < len(sinr) and mbps[mode] < s.backlog[k]:
             wanted, upper[k] = True, sinr[mode + 1]
-            cost[k] = weight * (_strain(upper[k] / now) - _strain(lower / now))
-            gain[k] = worth(period, s, k, mbps[mode + 1]) - worth(period, s, k, mbps[mode])
+            cost[k] = weight * (_marginal_cost(upper[k] / now) - _marginal_cost(lower / now))
+            gain[k] = worth(downlink, s, k, mbps[mode + 1]) - worth(downlink, s, k, mbps[mode])
         s.target[k] = max(lower, FAINT)
-        slack -= weight * (_strain(lower / now) + RESERVE)
+        slack -= weight * (_marginal_cost(lower / now) + RESERVE)
     while True:
         best, highest = -1, 0.0
         for k in places:
@@ -158,24 +166,24 @@ def _choose_targets(period: Period, s: Slot, places: Indices) -> bool:
 
 
 @inlined
-def _strain(ratio: float) -> float:
+def _marginal_cost(ratio: float) -> float:
     """What the others pay, to the second order, for a SINR that is so many times the peak's."""
     rise = max(ratio - 1.0, -0.5 / CURVATURE)
     return rise * (1.0 + CURVATURE * rise)
 
 
 @inlined
-def _aim(channel: Channel, s: Slot, places: Indices) -> None:
+def _aim(downlink: Downlink, channel: Channel, s: Slot, places: Indices) -> None:
     """One step towards the least powers for the targets."""
-    beams = s.beams
+    beams, uplink = s.beams, s.spare[0]
     for k in places:
-        s.rate[k] = s.target[k] * s.margin[k] * _uplink_noise(s, k)
+        uplink[k] = s.target[k] * s.margin[k] * _uplink_noise(s, k)
     for k in places:
-        beams.uplink[k] = s.rate[k]
+        beams.uplink[k] = uplink[k]
     for n in range(len(channel.columns) + 1):
-        beams.loads[n] *= min(max(beams.loads[n], 1.0 / HASTE), HASTE)
+        beams.loads[n] *= min(max(beams.loads[n], 1.0 / STEP_LIMIT), STEP_LIMIT)
     move_prices(channel, beams)
-    form_beams(channel, beams, places)
+    form_beams(downlink.precoder, channel, beams, places)
     _hear(s, places)
     for k in places:
         s.power[k] = s.target[k] * s.margin[k] * s.noise[k]

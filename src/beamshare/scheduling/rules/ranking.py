@@ -17,57 +17,65 @@ from beamshare.scheduling.period import Period
 LEVEL, SLOPE, CAP = range(3)
 
 
-class Queues(NamedTuple):
+class Ranking(NamedTuple):
     """Node 1 of a queue is its head, and node i is the match between nodes 2i and 2i + 1."""
 
     first: Indices  # [N, queues a beam]: where each queue's node 0 is
     place: Indices  # [U, 2]: the same for each user's queue, and the user's own node
-    seat: Indices  # [U]: the place in a group that each user last had
     rank: Array  # [U, 3]: level, slope and cap
     winner: Indices  # [nodes]: a user, or -1
     expiry: Array  # [nodes]: the clock at which this match, or one below it, is due
 
 
-def make_queues(period: Period, shortlist: int, rank: Array) -> Queues:
+def cut_queues(period: Period, shortlist: int) -> tuple[Indices, Indices]:
     """Cut each beam's users into so many queues, from its edge to its centre.
 
-    The heads then differ in what they do to a group.
+    The heads then differ in what they do to a group. Returns the users who wait, queue by queue,
+    and [N, shortlist + 1] where each beam's queues begin and end among them.
     """
-    (beams, users), heard = period.channels.shape, (period.rows**2).sum(axis=1)
-    order = np.argsort(heard.max(axis=1) / (heard.sum(axis=1) + 1e-300), kind="stable")
-    first, place = np.zeros((beams, shortlist), np.int64), np.zeros((users, 2), np.int64)
-    winner = np.full(2 * (users + first.size), -1)
-    expiry, at, home = np.full(len(winner), math.inf), 0, period.home[order]
-    for beam in range(beams):
-        for index, queue in enumerate(np.array_split(order[home == beam], shortlist)):
-            count, first[beam, index] = len(queue), at
-            place[queue, 0], place[queue, 1] = at, np.arange(count, 2 * count)
-            winner[at + count : at + 2 * count], expiry[at + 1 : at + count] = queue, -math.inf
-            at += 2 * max(count, 1)
-    return Queues(first, place, np.zeros(users, np.int64), rank, winner, expiry)
+    heard = (period.downlink.rows**2).sum(axis=1)
+    order = np.lexsort([heard.max(axis=1) / (heard.sum(axis=1) + 1e-300), period.home])
+    crowds = np.bincount(period.home + 1, minlength=heard.shape[1] + 1)
+    (size, longer), queue = np.divmod(crowds[1:, None], shortlist), np.arange(shortlist + 1)
+    return order, crowds.cumsum()[:-1, None] + size * queue + np.minimum(queue, longer)
+
+
+def make_ranking(period: Period, shortlist: int, rank: Array) -> Ranking:
+    """Seat those queues' users at the leaves of their trees, with every match still to play."""
+    order, bounds = cut_queues(period, shortlist)
+    count = np.diff(bounds).ravel()
+    nodes = 2 * np.maximum(count, 1)
+    first, queue = nodes.cumsum() - nodes, np.arange(len(count)).repeat(count)
+    users = order[bounds[0, 0] :]
+    leaf = (count - bounds[:, :-1].ravel())[queue] + np.arange(bounds[0, 0], len(order))
+    place, winner = np.zeros((len(order), 2), np.int64), np.full(nodes.sum(), -1)
+    place[users, 0], place[users, 1], winner[first[queue] + leaf] = first[queue], leaf, users
+    node = np.arange(len(winner)) - first.repeat(nodes)
+    expiry = np.where((node > 0) & (node < count.repeat(nodes)), -math.inf, math.inf)
+    return Ranking(first.reshape(-1, shortlist), place, rank, winner, expiry)
 
 
 @routine
-def list_heads(queues: Queues, beam: int, clock: float, taken: Array, heads: Array) -> int:
-    """Write the heads of a beam's queues, but for users who are taken, and return how many."""
-    count, expiry = 0, queues.expiry
-    for first in queues.first[beam]:
+def list_heads(ranking: Ranking, beam: int, clock: float, heads: Array) -> int:
+    """Write the heads of a beam's queues, and return how many."""
+    count, expiry = 0, ranking.expiry
+    for first in ranking.first[beam]:
         while expiry[first + 1] < clock:
             node = 1
             while min(expiry[first + 2 * node], expiry[first + 2 * node + 1]) < clock:
                 node = 2 * node + (expiry[first + 2 * node] >= clock)
-            _play_up(queues, first, node, clock)
-        heads[count] = user = queues.winner[first + 1]
-        count += user >= 0 and taken[queues.seat[user]] != user
+            _play_up(ranking, first, node, clock)
+        heads[count] = user = ranking.winner[first + 1]
+        count += user >= 0
     return count
 
 
 @routine
-def requeue(queues: Queues, user: int, stays: bool, clock: float) -> None:
+def requeue(ranking: Ranking, user: int, stays: bool, clock: float) -> None:
     """Move a user to where its new rank puts it, or take it out."""
-    first, node = queues.place[user, 0], queues.place[user, 1]
-    queues.winner[first + node] = user if stays else -1
-    _play_up(queues, first, node // 2, clock)
+    first, node = ranking.place[user, 0], ranking.place[user, 1]
+    ranking.winner[first + node] = user if stays else -1
+    _play_up(ranking, first, node // 2, clock)
 
 
 @inlined
@@ -77,9 +85,9 @@ def rank_at(rank: Array, user: int, clock: float) -> float:
 
 
 @routine
-def _play_up(queues: Queues, first: int, node: int, clock: float) -> None:
+def _play_up(ranking: Ranking, first: int, node: int, clock: float) -> None:
     """Replay a match and all above it. Slopes are not negative."""
-    rank, winner, expiry = queues.rank, queues.winner, queues.expiry
+    rank, winner, expiry = ranking.rank, ranking.winner, ranking.expiry
     while node > 0:
         left, due = first + 2 * node, math.inf
         one, two = winner[left], winner[left + 1]

@@ -1,17 +1,17 @@
 """The table of schedulers. Reading it loads no compiled code."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Scheduler(NamedTuple):
-    """A module with `run(period, seed, advance) -> Book`, imported when it is first used."""
+    """A module with `run(period, seed, advance) -> Draft`, imported when it is first used."""
 
     module: str
     summary: str
 
 
 SCHEDULERS = {
-    name: Scheduler(f"beamshare.scheduling.{name}", summary)
+    name: Scheduler(f"beamshare.scheduling.rules.{name}", summary)
     for name, summary in {
         "priced": "each slot serves the group that is worth most, at prices set by the demands",
         "random": "each beam serves one of its users at random, as in the paper",
@@ -20,3 +20,9 @@ SCHEDULERS = {
         "semi_orthogonal": "admission, with each slot's users chosen for near-orthogonal channels",
     }.items()
 }
+
+
+def method_name(method: Any) -> str:
+    """What a plan calls its scheduler: a name, or that of a user's function."""
+    named = getattr(method, "func", method)  # A partial has no name of its own.
+    return named if isinstance(named, str) else getattr(named, "__name__", type(named).__name__)

@@ -1,0 +1,1 @@
+"""The schedulers: a file for each, their table, and what they share."""

@@ -1,0 +1,132 @@
+"""A user's own scheduler: a function from each slot's state to prices, or to a group."""
+
+import math
+import sys
+from collections.abc import Callable, Mapping
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from beamshare.arrays import Array, Indices
+from beamshare.compute.compiled import inlined
+from beamshare.compute.scratch import Scratch
+from beamshare.errors import InputError
+from beamshare.link.arguments import as_numbers, check_number, show
+from beamshare.progress import Advance
+from beamshare.scheduling.loop import backlog
+from beamshare.scheduling.period import Demands, Draft, Period
+from beamshare.scheduling.rules.ranking import cut_queues
+from beamshare.scheduling.slot.choice import choose_group, shortlist_length, take_shortlists
+from beamshare.scheduling.slot.delivery import Slot
+from beamshare.scheduling.slot.downlink import Downlink
+from beamshare.scheduling.state import State, watch
+
+_LEAST_PRICE = 1e-200  # Of the highest, so that none underflows.
+
+
+class Answer(NamedTuple):
+    """A rule: what the function returned for this slot."""
+
+    price: Array  # [U]: at most 1
+    group: Indices  # [N]: the user in each place, or -1 in all if they are chosen by their prices
+    queued: Indices  # these two as from `cut_queues`
+    bounds: Indices
+
+    @inlined
+    def decide(self, downlink: Downlink, traffic: Any, slot: int, s: Slot, free: Scratch) -> None:
+        beams, is_given = len(self.group), False
+        lists, free = take_shortlists(beams, self.bounds.shape[1] - 1, free)
+        for place in range(beams):
+            user = self.group[place]
+            if user >= 0:
+                s.chosen[place], s.price[place] = user, max(self.price[user], _LEAST_PRICE)
+                is_given = True
+        if is_given:
+            return
+        for beam in range(beams):
+            count = 0
+            for queue in range(lists.users.shape[1]):
+                head, highest = -1, 0.0
+                for user in self.queued[self.bounds[beam, queue] : self.bounds[beam, queue + 1]]:
+                    rank = self.price[user] * downlink.typical_mbps[user]
+                    if rank > highest and backlog(traffic, user) > 0.0:
+                        head, highest = user, rank
+                lists.users[beam, count] = head
+                lists.price[beam, count] = max(self.price[head], _LEAST_PRICE)
+                count += head >= 0
+            lists.length[beam] = count
+        choose_group(downlink, lists, slot, s, free)
+
+    @inlined
+    def observe(self, downlink: Downlink, traffic: Any, slot: int, s: Slot, mbps: Array) -> None:
+        pass
+
+
+def run(period: Period, function: Callable[[State], Any], advance: Advance) -> Draft:
+    """Ask the function once before each slot in which somebody waits."""
+    beams, users = period.downlink.channels.shape
+    queues = cut_queues(period, shortlist_length(beams))
+    answer, state_at = Answer(np.zeros(users), np.full(beams, -1), *queues), watch(period)
+
+    def ask(traffic: Demands, slot: int) -> None:
+        if not traffic.waiting[0]:
+            return
+        try:
+            returned = function(state := state_at(traffic, slot))
+        except Exception as error:
+            error.add_note(f"The scheduler was deciding slot {slot}.")
+            raise
+        try:
+            _read(returned, period.home, state.backlog_bits, answer)
+        except InputError as error:
+            raise InputError(f"in slot {slot}, the scheduler's {error}") from None
+
+    return period.draft(answer, advance, ask)
+
+
+def _read(returned: Any, home: Indices, waiting: Array, answer: Answer) -> None:
+    """Check what the function returned, and write it into `answer`."""
+    answer.group.fill(-1)
+    answer.price.fill(0.0)
+    if isinstance(returned, Mapping):
+        _read_group(returned, home, waiting, answer)
+    else:
+        form = f"answer must be {len(home)} prices (one a user), or a dict of users and prices"
+        if returned is None:
+            raise InputError(f"{form}, not None")
+        given = as_numbers("prices", returned, "fiub")
+        if given.shape != home.shape:
+            raise InputError(f"{form}, not of shape {list(given.shape)}")
+        np.copyto(answer.price, given, where=home >= 0)  # A price of 0 / 0 for no demand is moot.
+    highest = answer.price.max()
+    if not (answer.price.min() >= 0.0 and highest < math.inf):
+        user = int((~((answer.price >= 0.0) & (answer.price < math.inf))).argmax())
+        raise InputError(
+            f"price for user {user} must be finite and not negative, not {answer.price[user]}"
+        )
+    if highest > 0.0:
+        np.divide(answer.price, highest, out=answer.price)
+
+
+def _read_group(given: Mapping[Any, Any], home: Indices, waiting: Array, answer: Answer) -> None:
+    """Each user gets its own beam's place if that is free. Those who wait for nothing get none."""
+    if len(given) > len(answer.group):
+        raise InputError(f"group has {len(given)} users, but a slot holds {len(answer.group)}")
+    guests = []
+    for user, price in given.items():
+        if isinstance(user, bool) or not (
+            isinstance(user, Integral) and 0 <= int(user) < len(home)
+        ):
+            raise InputError(f"group must have users from 0 to {len(home) - 1}, not {show(user)}")
+        user, price = (
+            int(user),
+            check_number(f"price for user {user}", price, 0, sys.float_info.max),
+        )
+        if price > 0.0 and home[user] >= 0 and waiting[user] > 0.0:
+            answer.price[user] = price
+            if answer.group[home[user]] < 0:
+                answer.group[home[user]] = user
+            else:
+                guests.append(user)
+    answer.group[np.flatnonzero(answer.group < 0)[: len(guests)]] = guests

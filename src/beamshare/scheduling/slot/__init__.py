@@ -1,0 +1,1 @@
+"""One slot: its group, weights, powers and MODCODs. Nothing here knows of time."""
