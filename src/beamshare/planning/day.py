@@ -20,7 +20,7 @@ from beamshare.result import replay
 from beamshare.scheduling.call import schedule
 from beamshare.scheduling.limits import MAX_ENTRIES
 from beamshare.scheduling.plan import Schedule
-from beamshare.scheduling.rules.table import SCHEDULERS
+from beamshare.scheduling.rules.table import SCHEDULERS, method_name
 
 Columns = dict[str, NDArray[Any]]
 Method = str | Callable[..., Any]
@@ -160,10 +160,8 @@ def with_baselines(day: Day, advance: Advance = lambda share: None) -> Day:
 
 def _name(method: Method) -> str:
     """A function's name is told from that of a built-in scheduler, which may be set beside it."""
-    if not callable(method):
-        return str(method)
-    name = getattr(method, "__name__", type(method).__name__)
-    return f"{name} (yours)" if name in SCHEDULERS else name
+    name = method_name(method)
+    return f"{name} (yours)" if callable(method) and name in SCHEDULERS else name
 
 
 def _plan(traffic: Traffic, period: int, **keywords: Any) -> tuple[Columns, Schedule]:

@@ -11,9 +11,17 @@ from beamshare.files.tables.labels import WKT, all_words, coordinate_of, heads_p
 from beamshare.files.tables.numerals import is_missing
 from beamshare.files.tables.sheet import shown
 from beamshare.files.tables.table import Table
-from beamshare.files.terminals import sides
 from beamshare.files.terminals.angles import parse_angle, split_position, unpacked
-from beamshare.files.terminals.sides import LETTER_O, SIDES, heading_in_letters, in_letters
+from beamshare.files.terminals.sides import (
+    LETTER_O,
+    SIDES,
+    counts_backwards,
+    heading_in_letters,
+    in_letters,
+    meaning_of_o,
+    sides_in,
+    unknown_words,
+)
 
 _DEGREES = re.compile(r"deg|[°º˚]|point", re.IGNORECASE)
 _RADIANS = re.compile(r"(?<![a-z])rad(?:ians?)?(?![a-z])|(?-i:(?<=[a-z])Rad)", re.IGNORECASE)
@@ -137,7 +145,7 @@ def _read_angles(
             rest = f"with the rest of {quoted(text)} " if columns[1:] else ""
             raise table.cell_error(row, index, f"{rest}{error}") from None
     negative, minus = (angles < 0) & ~sided, f"is negative under {quoted(given)}"
-    if not sides.counts_backwards(heading, what, "" if other == given else other):
+    if not counts_backwards(heading, what, "" if other == given else other):
         if not (negative.any() or sided.any() or {*SIDES[what]} & {*all_words(heading)}):
             _doubt_side(table, columns, what, other)
     elif negative.any() and {"s", "w", "south", "west"}.isdisjoint(all_words(given)):
@@ -154,7 +162,7 @@ def _read_angles(
 def _without_o(table: Table, columns: list[int], heading: str, texts: list[str]) -> list[str]:
     """Return a longitude's heading and texts with w or e for each O, or ask which it is."""
     headings = " ".join([heading, *(in_letters(table.headings[at]) for at in columns[1:])])
-    if side := sides.meaning_of_o(texts, headings, table.headings):
+    if side := meaning_of_o(texts, headings, table.headings):
         return [LETTER_O.sub(side, text) for text in (heading, *texts)]
     table.refuse(np.array([bool(LETTER_O.search(text)) for text in texts]), columns[0], _ASK_O)
     if not re.search(r"[-ew]", "".join(texts)):
@@ -164,10 +172,10 @@ def _without_o(table: Table, columns: list[int], heading: str, texts: list[str])
 
 def _doubt_side(table: Table, columns: list[int], what: str, other: str) -> None:
     """Ask about words near a coordinate that has neither signs nor sides: they may be its side."""
-    words = sides.unknown_words(table.headings[columns[0]], other)
+    words = unknown_words(table.headings[columns[0]], other)
     for title in table.titles:
         about = any(coordinate_of(word) or heads_position(word) for word in all_words(title))
-        if about and SIDES[what][1] in sides.sides_in(title):
+        if about and SIDES[what][1] in sides_in(title):
             words.append(title)
     if (beside := max(columns) + 1) in table.label_columns:
         cells = {in_letters(cell) for cell in set(table.column(beside))} - {""}
