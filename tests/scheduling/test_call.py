@@ -46,6 +46,12 @@ def test_bad_arguments_are_named(given, cause):
         schedule(**{"channels": crowd(0), "demand_mbps": 10} | given)
 
 
+@pytest.mark.parametrize("name", ["users", "beams", "precoder", "bandwith_mhz"])
+def test_a_keyword_that_is_no_setting_is_refused(name):
+    with pytest.raises(TypeError, match=f"schedule.. got an unexpected keyword argument '{name}'"):
+        schedule(crowd(0), 10, **{name: 3})
+
+
 def test_a_slot_outside_the_plan_is_refused():
     with pytest.raises(InputError, match="slot must be a whole number from -50 to 49"):
         schedule(crowd(0), 10, 50).weights(50)

@@ -29,7 +29,7 @@ from beamshare.scheduling.rules import function
 from beamshare.scheduling.rules.table import SCHEDULERS, method_name
 from beamshare.scheduling.slot.downlink import home_beams
 from beamshare.scheduling.state import State
-from beamshare.setting import named
+from beamshare.setting import named, settings_of
 
 _QUIET_S = 2.0  # A shorter run shows no progress.
 _STRONGEST = 1e15  # Above this SNR, rounding would cost users the rates that they were promised.
@@ -82,6 +82,8 @@ def schedule(
     >>> schedule([[1.0, 0.9, 0.1], [0.1, 0.2, 1.0]], [500, 500, 9000]).satisfied.tolist()
     [True, True, False]
     """
+    for name in more.keys() - settings_of(ScheduleLink).keys():
+        raise TypeError(f"schedule() got an unexpected keyword argument {name!r}")
     if not (callable(method) or (isinstance(method, str) and method in SCHEDULERS)):
         names = ", ".join(SCHEDULERS)
         raise InputError(f"method must be one of {names} or a function, not {show(method)}")

@@ -6,15 +6,16 @@ who is to be satisfied, their prices start at the traffic's, and rise only as fa
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from beamshare.arrays import Mask
+from beamshare.arrays import Array, Mask
 from beamshare.progress import Advance
 from beamshare.scheduling.period import LEAST_PRIORITY, Draft, Period
 from beamshare.scheduling.rules import admission, proportional_fair, random, semi_orthogonal
 from beamshare.scheduling.rules.prices import Pricing
-from beamshare.scheduling.rules.ranking import Ranking, make_ranking
+from beamshare.scheduling.rules.ranking import make_ranking
 from beamshare.scheduling.slot.choice import shortlist_length
 from beamshare.scheduling.spacing import uneven
 
@@ -33,31 +34,34 @@ _RIVALS = (semi_orthogonal, admission, proportional_fair, random)
 
 def run(period: Period, seed: int, advance: Advance) -> Draft:
     """Plan the period, in one pass unless that may have wasted capacity."""
-    turns, waiting = period.turns, period.home >= 0
-    hopeful = waiting & (period.required <= period.downlink.best_mbps * period.slots)
-    few, unspent = waiting.sum() <= FEW, 1.0
+    unspent = 1.0
 
     def part(share: float) -> Advance:
         nonlocal unspent
         whole, unspent = share * unspent, (1.0 - share) * unspent
         return lambda done: advance(whole * done)
 
-    drafts, first = [], 0.3 if few else 0.9
-    if np.bincount(period.home[hopeful], turns[hopeful], 1).max() <= period.slots:
-        drafts.append(_paced(period, hopeful, part(first)))
-    if not drafts or not period.met(drafts[0])[hopeful].all():
-        drafts.append(draft := from_caps(period, PASSES if few else 1, part(first)))
-        if _large_demands_unmet(period, draft) or uneven(period, draft):
-            drafts.insert(0, _paced(period, period.met(draft), part(0.5)))
-    best, small = (
-        max(drafts, key=period.merit),
-        period.slots * len(period.downlink.channels) ** 2 <= _SMALL,
-    )
-    if not period.met(best)[waiting].all() and (
-        few or (small and _large_demands_unmet(period, best))
-    ):
-        drafts += [rival.run(period, seed, part(0.5)) for rival in _RIVALS]
+    waiting = period.home >= 0
+    few, work = waiting.sum() <= FEW, period.slots * len(period.downlink.channels) ** 2
+    best = _by_prices(period, few, part)
+    if few or (work <= _SMALL and _large_demands_unmet(period, best)):
+        for rival in () if period.met(best)[waiting].all() else _RIVALS:
+            best = max(best, rival.run(period, 0, part(0.5)), key=period.merit)
     advance(unspent)
+    return best
+
+
+def _by_prices(period: Period, few: bool, part: Callable[[float], Advance]) -> Draft:
+    """`part` gives a pass its share of the progress that is left."""
+    hopeful = (period.home >= 0) & (period.required <= period.downlink.best_mbps * period.slots)
+    drafts, share = [], 0.3 if few else 0.9
+    if np.bincount(period.home[hopeful], period.turns[hopeful], 1).max() <= period.slots:
+        drafts.append(_paced(period, hopeful, part(share)))
+        if period.met(drafts[0])[hopeful].all():
+            return drafts[0]
+    drafts.append(draft := from_caps(period, PASSES if few else 1, part(share)))
+    if _large_demands_unmet(period, draft) or uneven(period, draft):
+        drafts.insert(0, _paced(period, period.met(draft), part(0.5)))
     return max(drafts, key=period.merit)
 
 
@@ -67,21 +71,20 @@ def from_caps(period: Period, passes: int, advance: Advance) -> Draft:
     Where users are few, each takes much of its beam, and prices drop it too late. So of those who
     were served in vain, the furthest from their demand lose their priority for the next pass.
     """
-    priority, step, drafts = (
-        period.weight.copy(),
-        np.full(len(period.required), STEP),
-        list[Draft](),
-    )
-    while len(drafts) < passes:
-        pricing = Pricing(_ranking(period), period.slots, priority, step, math.inf, 0.5, 0.5)
-        drafts.append(draft := period.draft(pricing, lambda part: advance(part / passes)))
+    priority, step, best = period.weight.copy(), np.full(len(period.home), STEP), None
+    for done in range(1, passes + 1):
+        rule = _pricing(
+            period, priority, step, first_factor=math.inf, reserve_factor=0.5, grace=0.5
+        )
+        draft = period.draft(rule, lambda part: advance(part / passes))
+        best = max(best or draft, draft, key=period.merit)
         in_vain = (draft.delivered > 0.1 * period.required) & ~period.met(draft)
         if len(short := np.flatnonzero(in_vain & (priority > LEAST_PRIORITY))) == 0:
+            advance(1.0 - done / passes)
             break
         value = (period.weight * draft.delivered / period.required)[short]
         priority[short[value.argsort(kind="stable")[: (len(short) + 2) // 3]]] = LEAST_PRIORITY
-    advance(1.0 - len(drafts) / passes)
-    return max(drafts, key=period.merit)
+    return best or draft
 
 
 def _large_demands_unmet(period: Period, draft: Draft) -> bool:
@@ -100,12 +103,11 @@ def _paced(period: Period, admitted: Mask, advance: Advance) -> Draft:
     step = STEP * np.sqrt(np.minimum(_STEADY_TURNS / period.turns, 1.0))
     # Beside other traffic, an admitted user may best be served often and at a low price.
     reserve = 0.99 if admitted[period.home >= 0].all() else math.exp(-1.0)
-    priority = admitted.astype(float)
-    return period.draft(
-        Pricing(_ranking(period), period.slots, priority, step, 1.0, reserve, 0.01), advance
-    )
+    factors = {"first_factor": 1.0, "reserve_factor": reserve, "grace": 0.01}
+    return period.draft(_pricing(period, admitted.astype(float), step, **factors), advance)
 
 
-def _ranking(period: Period) -> Ranking:
+def _pricing(period: Period, priority: Array, step: Array, **factors: float) -> Pricing:
     beams, users = period.downlink.channels.shape
-    return make_ranking(period, shortlist_length(beams), np.zeros((users, 3)))
+    ranking = make_ranking(period, shortlist_length(beams), np.zeros((users, 3)))
+    return Pricing(ranking, period.slots, priority, step, **factors)
