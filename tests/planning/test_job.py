@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+import threading
 import warnings
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from scipy.io import loadmat
 import beamshare
 from beamshare import InputError, InputWarning, plan_terminals
 from beamshare.cli.main import _parser, main
+from beamshare.compute.threads import use_threads
 from beamshare.files.patterns.example import default_footprint, write_pattern
 from beamshare.planning.keywords import as_flags
 
@@ -209,3 +211,21 @@ def test_save_refuses_an_input_or_another_format(name, cause, tmp_path, monkeypa
     monkeypatch.chdir(tmp_path.parent)
     with pytest.raises(InputError, match=cause):
         plan.save(tmp_path / name)
+
+
+def test_a_users_function_plans_each_period_on_the_callers_thread():
+    threads = set()
+
+    def priced(state):
+        threads.add(threading.get_ident())
+        return 1 / state.demand_mbps
+
+    with use_threads(3):
+        plan = plan_terminals(DAY, method=priced, slots=40, out="plan.json", report="plan.html")
+    assert threads == {threading.get_ident()}
+    channels = beamshare.terminal_channels(LAT, LON)
+    alone = beamshare.schedule(channels[:, 2::3], SITES["Demand"][2::3], 40, priced)
+    np.testing.assert_array_equal(plan.terminals["rate_mbps"][2::3], alone.rate_mbps)
+    assert json.loads(Path("plan.json").read_text())["method"] == "priced (yours)"
+    page = Path("plan.html").read_text(encoding="utf-8")
+    assert all(words in page for words in ("<code>priced</code>", "your own function"))
