@@ -1,7 +1,8 @@
 """The order of a plan's slots. Any order gives the same rates, so choose one with short waits.
 
 A plan is flown again and again, so gaps between turns are counted round its end. An order is judged
-by the median satisfied user's longest gap, over an even spacing of that user's turns.
+by each satisfied user's longest gap, over an even spacing of its turns: by the median of that, and
+then by its 99th percentile.
 """
 
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from beamshare.compute.compiled import kernel
 from beamshare.scheduling.period import Draft, Period
 from beamshare.scheduling.slot.delivery import Transmission
 
-_EVEN_ENOUGH = 1.8
+_EVEN_ENOUGH, _RARE_ENOUGH = 1.9, 15.0  # The median, and the 99th percentile.
 _CANDIDATES = 1000  # For each position. Of 64, the best left gaps nearly twice as long.
 _CHUNK_ENTRIES = 50_000  # Of positions · places. Ctrl-C is noticed between chunks.
 
@@ -35,17 +36,21 @@ def spread_turns(period: Period, draft: Draft) -> Draft:
     served, satisfied = served_users(draft), period.met(draft)
     if not satisfied.any():
         return draft
-    unevenness, order = _folded(served, satisfied)
-    if unevenness > _EVEN_ENOUGH:
+    (median, rare), order = _folded(served, satisfied)
+    if median > _EVEN_ENOUGH or rare > _RARE_ENOUGH:
         fresh = _by_lateness(served, len(satisfied))
-        order = fresh if _unevenness(served, fresh, satisfied) < unevenness else order
+        new_median, new_rare = _unevenness(served, fresh, satisfied)
+        if (max(new_median, _EVEN_ENOUGH), new_rare) < (max(median, _EVEN_ENOUGH), rare):
+            order = fresh
     return Draft(Transmission._make(rows[order] for rows in draft.sent), draft.delivered)
 
 
 def uneven(period: Period, draft: Draft) -> bool:
     """Whether turns are so bunched that the slots would need a wholly new order."""
-    satisfied = period.met(draft)
-    return bool(satisfied.any()) and _folded(served_users(draft), satisfied)[0] > _EVEN_ENOUGH
+    if not (satisfied := period.met(draft)).any():
+        return False
+    (median, _), _ = _folded(served_users(draft), satisfied)
+    return median > _EVEN_ENOUGH
 
 
 def find_turns(served: Served, order: Indices, users: int) -> Turns:
@@ -56,15 +61,17 @@ def find_turns(served: Served, order: Indices, users: int) -> Turns:
 
 
 def served_users(draft: Draft) -> Served:
+    """Leave out those whom weights were formed for, but who get no rate."""
     return np.where(draft.sent.rate_mbps > 0.0, draft.sent.users, -1)
 
 
-def _unevenness(served: Served, order: Indices, satisfied: Mask) -> float:
+def _unevenness(served: Served, order: Indices, satisfied: Mask) -> list[float]:
     turns = find_turns(served, order, len(satisfied))
-    return float(np.median((turns.longest_gap * turns.number)[satisfied])) / len(order)
+    ratios = np.sort((turns.longest_gap * turns.number)[satisfied]) / len(order)
+    return [ratios[int(share * len(ratios))] for share in (0.5, 0.99)]
 
 
-def _folded(served: Served, satisfied: Mask) -> tuple[float, Indices]:
+def _folded(served: Served, satisfied: Mask) -> tuple[list[float], Indices]:
     """The order as planned, but with its end scattered among the slots before.
 
     Users finish a little early, or long before the end, which leaves each one long gap. The end
