@@ -29,6 +29,7 @@ from beamshare.files.terminals import read_terminals
         ("Rate after contention (Mbps)", "120", None),
         ("Max Mbps,Reuso", "2400,1:20", "divided"),
         ("Peak (Mbps),Contention", "120,dedicated", "divided"),
+        ("Peak (Mbps),Contention (%)", "120,dedicated", "divided"),
         ("CIR (Mbps),Contention", "120,20:1", "not divided .* --columns contention=4"),
     ],
 )

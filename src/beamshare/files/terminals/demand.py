@@ -101,7 +101,7 @@ def _holds_units(table: Table, index: int) -> bool:
 def _ratio(cell: str, heading: str) -> float:
     """Read 20:1, 1:20, 1/20, 20, 0.05 and 5 % alike. A spreadsheet makes 20:1 the time 20:01."""
     text = shown(cell).lower().replace(",", ".")
-    if match := _RATIO.fullmatch("1" if text in ("", "dedicated", "uncontended") else text):
+    if match := _RATIO.fullmatch("1:1" if text in ("", "dedicated", "uncontended") else text):
         one, other = float(match[1]), float(match[2] or (100 if "%" in text + heading else 1))
         if one and other:
             return max(one / other, other / one)
