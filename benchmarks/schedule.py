@@ -89,7 +89,7 @@ def compare_release(rounds: int = 5) -> Iterator[Row]:
 
 
 def _own(state: State) -> Array:
-    return state.backlog_bits / state.demand_mbps**2
+    return 1 / (state.backlog_bits + 142.6 * state.typical_mbps)
 
 
 def _time_slot(case: Case, rounds: int) -> tuple[float, Schedule]:

@@ -86,8 +86,8 @@ class Schedule:
 
 def make_schedule(method: str, link: Link, period: Period, draft: Draft) -> Schedule:
     """Put a draft's slots in an order that spreads each user's turns."""
-    draft, demand_mbps = spread_turns(period, draft), period.demand_mbps
-    rate_mbps, sent = draft.delivered / period.slots, draft.sent
+    spread_turns(period, draft)
+    demand_mbps, rate_mbps, sent = period.demand_mbps, draft.delivered / period.slots, draft.sent
     return Schedule(
         method, demand_mbps, rate_mbps, is_satisfied(rate_mbps, demand_mbps),
         home_beams(period.downlink.channels, link), served_users(draft), sent.power_w,

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from beamshare.arrays import Array, Indices, Mask
 from beamshare.compute.compiled import kernel
 from beamshare.scheduling.period import Draft, Period
-from beamshare.scheduling.slot.delivery import Transmission
 
 _EVEN_ENOUGH, _RARE_ENOUGH = 1.9, 15.0  # The median, and the 99th percentile.
 _CANDIDATES = 1000  # For each position. Of 64, the best left gaps nearly twice as long.
@@ -31,18 +30,19 @@ class Turns(NamedTuple):
     last: Indices  # the last turn's position
 
 
-def spread_turns(period: Period, draft: Draft) -> Draft:
-    """Put the slots in a better order, if one is found."""
+def spread_turns(period: Period, draft: Draft) -> None:
+    """Put the draft's slots in a better order, if one is found."""
     served, satisfied = served_users(draft), period.met(draft)
     if not satisfied.any():
-        return draft
+        return
     (median, rare), order = _folded(served, satisfied)
     if median > _EVEN_ENOUGH or rare > _RARE_ENOUGH:
         fresh = _by_lateness(served, len(satisfied))
         new_median, new_rare = _unevenness(served, fresh, satisfied)
         if (max(new_median, _EVEN_ENOUGH), new_rare) < (max(median, _EVEN_ENOUGH), rare):
             order = fresh
-    return Draft(Transmission._make(rows[order] for rows in draft.sent), draft.delivered)
+    for rows in draft.sent:
+        rows[:] = rows[order]
 
 
 def uneven(period: Period, draft: Draft) -> bool:
