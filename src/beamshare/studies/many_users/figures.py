@@ -23,8 +23,9 @@ def exhibits(study: ManyUsers, methods: list[str]) -> list[Exhibit]:
     )
     on_loads = "Every demand is scaled alike. The dashed vertical line is the table's load."
     on_waits = (
-        "The most slots in a row that a satisfied user goes without a turn, at the table's load. "
-        "Further left is better, but each method is judged only on the users that it satisfies."
+        "The most slots in a row that a satisfied user goes without a turn, as the plan repeats, "
+        "at the table's load. Further left is better, but each method is judged only on the "
+        "users that it satisfies."
     )
     nobody = "No user is satisfied at the table's load."
     return [
