@@ -4,6 +4,7 @@ import traceback
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from beamshare import InputError, replay, schedule
@@ -131,15 +132,17 @@ def test_the_state_is_the_present_and_cannot_be_changed():
     assert len(arrays) == 10 and not any(array.flags.writeable for array in arrays)
 
 
-def test_a_user_who_asks_for_nothing_may_have_any_price_and_a_finished_plan_asks_no_more():
+@pytest.mark.parametrize("form", [np.array, list, pd.Series, lambda x: dict(enumerate(x))])
+def test_users_who_do_not_wait_may_have_any_price_and_a_finished_plan_asks_no_more(form):
     slots = []
 
     def by_age(state):
         slots.append(state.slot)
-        with np.errstate(invalid="ignore"):
-            return state.age_ms / state.demand_mbps
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return form(state.age_ms / state.demand_mbps + 1 / state.backlog_bits)
 
-    assert schedule(crowd(4), [0] + [10] * 39, 500, by_age).satisfied.all() and len(slots) < 100
+    plan = schedule(crowd(4, users=4), [0, 10, 50, 100], 500, by_age)
+    assert plan.satisfied.all() and len(slots) < 100
 
 
 @pytest.mark.parametrize(
@@ -154,6 +157,7 @@ def test_a_user_who_asks_for_nothing_may_have_any_price_and_a_finished_plan_asks
         ([np.inf] * 40, "price for user 0 must be finite and not negative, not inf"),
         (np.ones(40, complex), "prices must hold real numbers, not complex"),
         (["1"] * 40, "prices must hold real numbers, not text"),
+        (pd.Series(range(40))[::-1], "Series has its users out of order"),
         ({3: np.nan}, "price for user 3 must be .* not nan"),
         ({3: -1}, "price for user 3 must be .* not -1"),
         ({3: "1"}, "price for user 3 must be a number"),

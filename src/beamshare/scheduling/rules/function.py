@@ -1,9 +1,10 @@
 """A user's own scheduler: a function from each slot's state to prices, or to a group."""
 
 import math
+import operator
 import sys
 from collections.abc import Callable, Mapping
-from numbers import Integral
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -78,19 +79,19 @@ def run(period: Period, function: Callable[[State], Any], advance: Advance) -> D
             error.add_note(f"The scheduler was deciding slot {slot}.")
             raise
         try:
-            _read(returned, period.home, state.backlog_bits, answer)
+            _read(returned, np.where(state.backlog_bits > 0.0, period.home, -1), answer)
         except InputError as error:
             raise InputError(f"in slot {slot}, the scheduler's {error}") from None
 
     return period.draft(answer, advance, ask)
 
 
-def _read(returned: Any, home: Indices, waiting: Array, answer: Answer) -> None:
-    """Check what the function returned, and write it into `answer`."""
+def _read(returned: Any, home: Indices, answer: Answer) -> None:
+    """Check what the function returned, and write it. `home` is -1 for all who do not wait."""
     answer.group.fill(-1)
     answer.price.fill(0.0)
     if isinstance(returned, Mapping):
-        _read_group(returned, home, waiting, answer)
+        _read_group(returned, home, answer)
     else:
         form = f"answer must be {len(home)} prices (one a user), or a dict of users and prices"
         if returned is None:
@@ -98,7 +99,9 @@ def _read(returned: Any, home: Indices, waiting: Array, answer: Answer) -> None:
         given = as_numbers("prices", returned, "fiub")
         if given.shape != home.shape:
             raise InputError(f"{form}, not of shape {list(given.shape)}")
-        np.copyto(answer.price, given, where=home >= 0)  # A price of 0 / 0 for no demand is moot.
+        if hasattr(returned, "iloc") and _is_reordered(np.asarray(returned.index)):
+            raise InputError("Series has its users out of order; sort its index, or drop that")
+        np.copyto(answer.price, given, where=home >= 0)  # Such as 1 / 0, for a user who is done.
     highest = answer.price.max()
     if not (answer.price.min() >= 0.0 and highest < math.inf):
         user = int((~((answer.price >= 0.0) & (answer.price < math.inf))).argmax())
@@ -109,21 +112,27 @@ def _read(returned: Any, home: Indices, waiting: Array, answer: Answer) -> None:
         np.divide(answer.price, highest, out=answer.price)
 
 
-def _read_group(given: Mapping[Any, Any], home: Indices, waiting: Array, answer: Answer) -> None:
+def _is_reordered(labels: Any) -> bool:
+    """Whether prices could be meant by these labels or by their positions, which differ."""
+    return labels.dtype.kind in "iu" and bool((labels[1:] < labels[:-1]).any())
+
+
+def _user(key: Any, users: int) -> int:
+    with suppress(TypeError):
+        if not isinstance(key, bool) and 0 <= (user := operator.index(key)) < users:
+            return user
+    raise InputError(f"group must have users from 0 to {users - 1}, not {show(key)}")
+
+
+def _read_group(given: Mapping[Any, Any], home: Indices, answer: Answer) -> None:
     """Each user gets its own beam's place if that is free. Those who wait for nothing get none."""
     if len(given) > len(answer.group):
         raise InputError(f"group has {len(given)} users, but a slot holds {len(answer.group)}")
     guests = []
-    for user, price in given.items():
-        if isinstance(user, bool) or not (
-            isinstance(user, Integral) and 0 <= int(user) < len(home)
-        ):
-            raise InputError(f"group must have users from 0 to {len(home) - 1}, not {show(user)}")
-        user, price = (
-            int(user),
-            check_number(f"price for user {user}", price, 0, sys.float_info.max),
-        )
-        if price > 0.0 and home[user] >= 0 and waiting[user] > 0.0:
+    for key, offer in given.items():
+        if home[user := _user(key, len(home))] < 0 or answer.price[user] > 0.0:
+            continue
+        if (price := check_number(f"price for user {user}", offer, 0, sys.float_info.max)) > 0.0:
             answer.price[user] = price
             if answer.group[home[user]] < 0:
                 answer.group[home[user]] = user
