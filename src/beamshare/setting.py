@@ -122,4 +122,4 @@ def _figures(value: Any) -> str:
     if isinstance(value, str):
         return value
     ends = (min(value), max(value)) if isinstance(value, Iterable) else [value]
-    return " to ".join(dict.fromkeys(f"{end:,g}" for end in ends))
+    return " to ".join(dict.fromkeys(f"{round(end, 2) if end >= 10 else end:,g}" for end in ends))

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import pickle
 import re
 import threading
 import warnings
@@ -229,3 +230,10 @@ def test_a_users_function_plans_each_period_on_the_callers_thread():
     assert json.loads(Path("plan.json").read_text())["method"] == "priced (yours)"
     page = Path("plan.html").read_text(encoding="utf-8")
     assert all(words in page for words in ("<code>priced</code>", "your own function"))
+
+
+def test_numpys_numbers_are_recorded_as_the_commands_and_a_plan_can_be_pickled(tmp_path):
+    plan = plan_terminals(SITES, satellite_lon_deg=np.int64(10), efficiency=np.float32(0.5))
+    pickle.loads(pickle.dumps(plan)).save(tmp_path / "plan.json")
+    text = (tmp_path / "plan.json").read_text()
+    assert '"satellite_lon_deg": 10.0' in text and '"efficiency": 0.5' in text

@@ -25,6 +25,7 @@ class _Checked:
                 raise InputError(f"{named(name)} must be true or false, not {value!r}")
             if one.limits and not (value is None is one.default):
                 _check_range(name, value, *one.limits)
+                self.__dict__[name] = float(value)  # NumPy's numbers could not be recorded.
 
 
 @dataclass(frozen=True)

@@ -57,8 +57,8 @@ def terminal_channels(
         layout.warnings.append(
             f"{unused[0]} has no use beside `beam`, whose labels point the beams"
         )
-    for doubt in layout.warnings:
-        warn("", doubt, 2)
+    for warning in layout.warnings:
+        warn("", warning, 2)
     if hidden := np.count_nonzero(layout.beam < 0):
         warn(
             "out of sight",

@@ -48,7 +48,7 @@ class Link:
         (0, math.inf),
         help="each amplifier's limit: one for all, a list such as 31,31,0, or `equal` shares",
         noun="feed limit",
-        says="at most {} W a feed",
+        says="each amplifier limited to {} W",
         unset="no limit on any one amplifier",
     )
     modcods: Modcods | None = setting(  # noqa: RUF009

@@ -115,7 +115,7 @@ def _dark(settings: dict[str, Any], beam_names: tuple[str, ...]) -> dict[int, st
     return {feed: label(name) for feed, name in enumerate(beam_names) if limits_w[feed] == 0}
 
 
-def doubts(layout: Layout, terminals: Terminals) -> Iterator[str]:
+def layout_warnings(layout: Layout, terminals: Terminals) -> Iterator[str]:
     """Yield a line for each way in which the satellite hardly fits the terminals."""
     aperture, served = layout.scenario.aperture, np.flatnonzero(layout.beam >= 0)
     if low := np.count_nonzero(layout.elevation_deg[served] < MIN_ELEVATION_DEG):

@@ -72,8 +72,8 @@ def plan_terminals(terminals: Any, **flags: Any) -> Plan:
     except InputError as error:
         error.args = (for_python(error.args[0]),) if type(error) is InputError else error.args
         raise
-    for doubt in dict.fromkeys(day.warnings):
-        warn("", for_python(doubt), 2)
+    for warning in dict.fromkeys(day.warnings):
+        warn("", for_python(warning), 2)
     # A file of channels is closed by now, so nothing more can be planned on it.
     return Plan(day, given.baselines is None and not given.report and bool(day.traffic.layout))
 

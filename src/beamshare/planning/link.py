@@ -78,7 +78,7 @@ def link_from(
     if terminals:
         values["noise_power_w"] = 1.0
     link = owner.sized(beams, **values)
-    settings, doubts = link.recorded(), table.warnings if table else ()
+    settings, warnings = link.recorded(), table.warnings if table else ()
     if table:
         settings["modcods"] = str(flags.modcods)
     elif flags.modcods is None and not isinstance(link.modcods, str | None):
@@ -89,9 +89,9 @@ def link_from(
         noise = terminal_noise_warning(link.bandwidth_mhz, "noise_power_dbw", Terminal.noise_dbw)
     else:
         noise = channel_noise_warning(link, defaults or {})
-    doubts += (noise,) if noise and flags.noise_power_w is None else ()
+    warnings += (noise,) if noise and flags.noise_power_w is None else ()
     read_as = {"MODCODs": f"{flags.modcods}: {table.description}"} if table else {}
-    return AskedLink(link, settings, read_as, doubts)
+    return AskedLink(link, settings, read_as, warnings)
 
 
 def _modcod_table(flags: Namespace) -> ModcodTable | None:

@@ -99,9 +99,9 @@ def _channels(stack: ExitStack, flags: Namespace) -> Traffic:
     source, pairs = open_restored(stack, flags, many_users=True)
     demands = demands_for(flags, source)
     traffic = channel_traffic(source, demands, pairs.actual if pairs else None)
-    doubts = (pairs or source).warnings + traffic.warnings
+    warnings = (pairs or source).warnings + traffic.warnings
     if source.beams > source.users and not flags.axes:
-        doubts += (
+        warnings += (
             f"{source.name} was read as {source.beams} beams and only {source.users} users; if it "
             "is the other way round, exchange n and k in --axes, and if not, give --axes as it is",
         )
@@ -111,7 +111,7 @@ def _channels(stack: ExitStack, flags: Namespace) -> Traffic:
         "Demand": demands.description,
     }
     files = (*source.files, *(pairs.actual.files if pairs else ()))
-    return replace(traffic, warnings=doubts, assumed=read_as | traffic.assumed, files=files)
+    return replace(traffic, warnings=warnings, assumed=read_as | traffic.assumed, files=files)
 
 
 def _refuse(flags: Namespace, names: Iterable[str], why: str) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from threading import Lock
 from typing import Any
@@ -20,7 +20,13 @@ from beamshare.files.demands import Demands
 from beamshare.files.limits import MAX_ROWS
 from beamshare.files.terminals import Terminals
 from beamshare.link.arguments import MAX_USERS
-from beamshare.planning.assumptions import BEAMWIDTH, assumed, doubts, pattern_advice, sight_advice
+from beamshare.planning.assumptions import (
+    BEAMWIDTH,
+    assumed,
+    layout_warnings,
+    pattern_advice,
+    sight_advice,
+)
 from beamshare.scheduling.limits import most_users
 from beamshare.setting import named
 
@@ -125,12 +131,17 @@ def terminal_traffic(
         period,
         terminals.periods or ("",),
         layout.beam_names,
-        lambda number: layout.channels(rows[number]),
+        partial(_channels_of, layout, rows),
         layout=layout,
         others=terminals.others,
         assumed=about,
         settings=settings,
-        warnings=(*terminals.warnings, *found, *layout.warnings, *doubts(layout, terminals)),
+        warnings=(
+            *terminals.warnings,
+            *found,
+            *layout.warnings,
+            *layout_warnings(layout, terminals),
+        ),
     )
 
 
@@ -175,6 +186,11 @@ def _layout(terminals: Terminals, placed: Mask, scenario: Scenario, **options: A
     layout = Layout(scenario, lat_deg, lon_deg, terminals.beam, diameter_m=dish_m, **options)
     layout.lat_deg[~placed] = layout.lon_deg[~placed] = np.nan
     return layout
+
+
+def _channels_of(layout: Layout, rows: list[Indices], period: int) -> Channels:
+    """Not a lambda, so that a process pool can return the plan."""
+    return layout.channels(rows[period])
 
 
 def _grouped(period: Indices) -> list[Indices]:

@@ -43,7 +43,7 @@ def test_warnings_and_the_names_of_files_are_repeated_as_text():
         ({"pattern": "c.grd"}, "in the beams of c.grd", "stand-in for"),
         ({"repeated_share": 0.25}, "25.0 % of the test samples nearly repeat", "blocked"),
         ({"repeated_share": 0.0, "blocked_users": 3}, "3 of 700", "nearly repeat"),
-        ({"max_feed_power_w": [0, 31.039]}, "at most 0 to 31.039 W a feed", "Shannon"),
+        ({"max_feed_power_w": [0, 31.039]}, "each amplifier limited to 0 to 31.04 W", "Shannon"),
     ],
 )
 def test_the_page_says_what_its_results_rest_on(setup, present, absent):

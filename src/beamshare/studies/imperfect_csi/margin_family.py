@@ -74,14 +74,14 @@ class MarginFamily(Family):
         trials = Trials(job.workspace)
         delivery = trials.validation.deliver(trials.load_network(onnx_file).margin)
         if delivery.miss_rate > job.workspace.settings.real_link.miss_rate:
-            raise InputError(f"it misses {100 * delivery.miss_rate:.2f} % of its promises")
+            raise InputError(f"its outage rate is {100 * delivery.miss_rate:.2f} %")
         return by_drop(delivery.kept.mean(axis=1), trials.validation.pairs.drops)
 
     def objection(self, job: "Job", scores: dict[str, float]) -> str | None:
         stated_pct = 100 * job.workspace.settings.real_link.miss_rate
         if scores["val_miss_pct"] > stated_pct:
             return (
-                f"it misses {scores['val_miss_pct']:.3g} % of its promises on the validation rows, "
+                f"its outage rate is {scores['val_miss_pct']:.3g} % on the validation rows, "
                 f"and states {stated_pct:g} %"
             )
         return None if scores["val_kept_pct"] else "it keeps no user on the validation rows"
