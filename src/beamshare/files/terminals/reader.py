@@ -19,6 +19,7 @@ from beamshare.files.terminals.columns import ROLES, Columns, find_columns
 from beamshare.files.terminals.coordinates import has_position, read_coordinates
 from beamshare.files.terminals.demand import read_demand
 from beamshare.files.terminals.periods import sorted_periods
+from beamshare.files.terminals.totals import doubt_summaries, find_totals
 
 _METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, '"': 0.0254, "ft": 0.3048}
 _METRES |= dict.fromkeys(("inch", "inches", "″"), 0.0254)
@@ -69,9 +70,13 @@ def read_table(
     lat, lon = columns["lat"], columns["lon"]
     if not (placed := has_position(table, lat, lon)).any():
         raise table.sheet.error("no row has both a latitude and a longitude")
+    decimal = decimal or (None if lat == lon else _mark_of(table.only(placed), lat, lon))
+    doubt_summaries(table, lat, lon)
+    if "demand" in columns and not placed.all():
+        kept = ~find_totals(table, columns["demand"], placed, decimal)
+        table, placed = table.only(kept), placed[kept]
     lat_deg, lon_deg = np.full((2, len(placed)), np.nan)
     lat_deg[placed], lon_deg[placed], parts = read_coordinates(table.only(placed), lat, lon)
-    decimal = decimal or (None if lat == lon else _mark_of(table.only(placed), lat, lon))
 
     def filled(role: str) -> Mask:  # Only a row with no position may leave a value out.
         return placed | [not is_missing(cell) for cell in table.column(columns[role])]
@@ -110,7 +115,7 @@ def read_table(
     table.sheet.warnings.extend(table.sheet.encoding_warnings(names))
     for row, cause in chain(_odd_rows(table, terminals), _repeats(table, columns, terminals)):
         table.sheet.warn(cause, table.rows[row].line)
-    return replace(terminals, warnings=tuple(table.sheet.warnings))
+    return replace(terminals, warnings=tuple(dict.fromkeys(table.sheet.warnings)))
 
 
 def _mark_of(table: Table, *columns: int) -> str | None:
