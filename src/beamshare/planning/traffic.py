@@ -106,12 +106,13 @@ def terminal_traffic(
     source, count = str(terminals.files[0]) if terminals.files else "the list", int(placed.sum())
     source += f" and {len(terminals.files) - 1:,} more" * (len(terminals.files) > 1)
     hidden, advice = sight_advice(scenario, terminals.lat_deg[placed], terminals.lon_deg[placed])
+    doubted = "".join(f"{line.removeprefix(f'{source}: ')}. " for line in terminals.warnings[:4])
     if hidden == count:
-        raise InputError(f"{source}: {advice}")
+        raise InputError(f"{source}: {doubted}{advice}")
     layout = _layout(terminals, placed, scenario, grid=grid, given=given)
     outside, cause = pattern_advice(layout, grid) if grid else (0, "")
     if hidden + outside == count:
-        raise InputError(f"{source}: {cause}")
+        raise InputError(f"{source}: {doubted}{cause}")
     if (beams := len(layout.beam_names)) > MAX_USERS:
         cure = f"widen them with {named(BEAMWIDTH)}, or plan a region at a time"
         if grid or terminals.beam:
