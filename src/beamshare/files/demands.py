@@ -10,6 +10,7 @@ from beamshare.arrays import Array
 from beamshare.files.cells import listed, quoted
 from beamshare.files.tables.demand_layout import DemandCells, find_layout
 from beamshare.files.tables.labels import DEMAND_WORDS, order_warnings, speaks_of_demand
+from beamshare.files.tables.numerals import parse_number
 from beamshare.files.tables.reader import read_sheet
 from beamshare.files.tables.sheet import Formatted, Sheet
 from beamshare.files.tables.table import Table, find_table
@@ -85,6 +86,8 @@ def _check_no_other_unit(table: Table, layout: DemandCells) -> None:
     for index in layout.columns:
         worded = np.array([_shows_other_word(cell) for cell in table.column(index)])
         table.refuse(worded, index, "is not shown in a unit of data rate, such as Mbps")
+        scaled = np.array([_shows_other_number(cell) for cell in table.column(index)])
+        table.refuse(scaled, index, "is not the stored number; use a format with no last comma")
     # One GB among the names of users is a country, so a whole row or column must agree.
     groups = [headings]
     if not all(map(units_in, headings)):
@@ -102,6 +105,12 @@ def _check_no_other_unit(table: Table, layout: DemandCells) -> None:
 def _shows_other_word(cell: str) -> bool:
     """Recognise 5 shown as "5 GB". A workbook's cell with a data rate's unit is "5 Gbps" itself."""
     return isinstance(cell, Formatted) and " " not in cell and any(map(str.isalpha, cell.shown))
+
+
+def _shows_other_number(cell: str) -> bool:
+    """Recognise 120000 shown as 120 by the format `0,`."""
+    seen = parse_number(cell.shown, ".") if isinstance(cell, Formatted) else None
+    return seen is not None and seen != parse_number(cell, ".")
 
 
 def read_rates(table: Table, layout: DemandCells, decimal: str | None) -> tuple[Array, list[str]]:

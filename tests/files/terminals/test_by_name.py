@@ -2,11 +2,12 @@
 
 import subprocess
 import sys
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
 import pytest
+import torch
 from numpy.testing import assert_equal
 
 from beamshare.errors import InputError
@@ -57,9 +58,12 @@ def test_a_dataframe_with_no_headings():
     ("columns", "cause"),
     [
         (PLAIN | {"lat": [48, 147]}, "row 2: column 1 holds '147'"),
-        (PLAIN | {"demand": [1, None]}, "row 2: column 3 has no value"),
+        (PLAIN | {"demand": [1, None]}, "row 2: 'demand' has no value$"),
+        (PLAIN | {"priority": [1, np.nan]}, "row 2: 'priority' has no value$"),
+        (pd.DataFrame(PLAIN).to_dict(), r'to_dict\("list"\)'),
+        (dict(pd.DataFrame(PLAIN)) | {"demand": pd.Series([2, 1], [1, 0])}, "different indexes"),
         (PLAIN | {"demand": [1]}, "lon has 2, demand has 1"),
-        (PLAIN | {"demand": 5}, "must be sequences"),
+        (PLAIN | {"demand": 5}, "the same with demand=5"),
         (PLAIN | {"demand": "12"}, "must be sequences"),
         ({"lat": [], "lon": []}, "lat has 0"),
         ({"lat": [None], "lon": [None]}, "no rows"),
@@ -70,6 +74,27 @@ def test_a_dataframe_with_no_headings():
 def test_errors_name_the_list_and_the_row(columns, cause):
     with pytest.raises(InputError, match=f"^the list: .*{cause}"):
         read_terminals(columns)
+
+
+def test_series_tensors_and_a_column_with_no_heading():
+    tensors = {name: torch.tensor(values, dtype=float) for name, values in PLAIN.items()}
+    for columns in (dict(pd.DataFrame(PLAIN, [7, 3])), tensors):
+        found = read_terminals(columns | {"": [8, 9]})
+        assert_equal([found.lat_deg, found.lon_deg, found.demand_mbps], [*PLAIN.values()])
+        assert found.others == {"column 4": ("8", "9")}
+    assert read_terminals(PLAIN | {"": ["x", "y"]}).names == ("x", "y")
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        pd.to_timedelta([25, 9], "h"),
+        [timedelta(hours=25), timedelta(hours=9)],
+        *(pd.period_range("2026-09-30", periods=2, freq=unit)[::-1] for unit in "hDWMQY"),
+    ],
+)
+def test_lengths_and_spans_of_time_are_sorted(times):
+    assert read_terminals(PLAIN | {"period": times}).period.tolist() == [1, 0]
 
 
 def test_pandas_is_not_imported():

@@ -31,6 +31,9 @@ from beamshare.files.terminals import read_terminals
         ("Peak (Mbps),Contention", "120,dedicated", "divided"),
         ("Peak (Mbps),Contention (%)", "120,dedicated", "divided"),
         ("CIR (Mbps),Contention", "120,20:1", "not divided .* --columns contention=4"),
+        ("Speed (Mbps),CR", "120,20:1", "not divided by 'CR'.* --columns contention=4"),
+        ("Speed (Mbps),Plan", "120,1:20", "not divided by 'Plan'"),
+        ("Demand,Ratio", "120,3", None),
     ],
 )
 def test_the_demand_is_the_mean_rate_of_the_forward_link(read, headings, cells, said):
@@ -121,6 +124,8 @@ def test_a_last_name_with_nothing_else_is_a_row(read):
         ("31-01-2026_9", "31-01-2026_10", "1-2-2026_8"),
         ("12_31_2025", "01_31_2026", "02_01_2026"),
         ("31 Dec 2025", "31 Jan 2026", "1 Feb 2026"),
+        ("Dec 2025", "Jan 2026", "February_2026"),
+        ("31Dec2025", "31Jan2026", "01Feb2026"),
         ("31.12.25", "31.01.26", "01.02.26"),
         ("2025-12-31_23", "2026-01-31_01", "2026-02-01_00"),
     ],

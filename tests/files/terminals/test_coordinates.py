@@ -99,6 +99,10 @@ def test_every_notation_gives_the_same_place(read, tmp_path, headings, cells):
         "Latitude (GDA2020),Longitude (GDA2020),Mbps\n48.5,11.25,5",
         "Lat_US,Lon_US,Mbps\n48.5,11.25,5",
         "lat,lon,Direction,Mbps\n48.5,11.25,W,5\n47,9,NE,5",
+        "lat,Region,lon,Mbps\n48.5,North,11.25,5\n47,South,9,5",
+        "lat,Sales zone,lon,Mbps\n48.5,S,11.25,5",
+        "Latitude(s),Longitude(s),Mbps\n48.5,11.25,5",
+        "Latitude(s),Longitude,Mbps\n48.5,11.25,5\n-3,9,5",
         "Sites in South America\nlat,lon,Mbps\n48.5,11.25,5",
     ],
 )
@@ -151,6 +155,15 @@ def test_a_word_that_may_be_a_side_is_a_question(read, text, doubt):
 def test_what_is_not_settled_is_refused(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+@pytest.mark.parametrize("columns", [None, "lat=1"])
+@pytest.mark.parametrize("lon", ["Longitude", "Longitude(e)"])
+def test_a_lone_small_s_is_south_with_a_warning(read, lon, columns):
+    found = read(f"Latitude(s),{lon},Mbps\n5,61,5", columns=columns)
+    (warning,) = found.warnings
+    assert found.lat_deg == [-5]
+    assert "'Latitude(s)' was read as south" in warning
 
 
 def test_one_cell_with_no_position(read):

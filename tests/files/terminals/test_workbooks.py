@@ -62,6 +62,12 @@ def test_a_formats_unknown_word_is_named(read_book, formats, shown):
         read_book([[*HEAD, "Dish"], [48, 11, 5, 2]], **formats)
 
 
+@pytest.mark.parametrize(("number_format", "shown"), [("0,", "120"), ("#,##0.00,,", "0.12")])
+def test_a_demand_that_its_format_rescales_is_refused(read_book, number_format, shown):
+    with pytest.raises(InputError, match=f"row 2: .*'{shown}', which is not the stored number"):
+        read_book([HEAD, [48, 11, 120000]], C=number_format)
+
+
 def test_names_beams_and_ratios_are_as_shown(read_book):
     rows = [["ID", "Lat", "Lon", "Peak", "Beam", "Contention"], [7, 48, 11, 2, 30, time(20, 1)]]
     found = read_book(

@@ -63,6 +63,8 @@ class Table:
         if (line, index) in self.sheet.uncalculated:
             return self.sheet.error(f"column {index + 1} {UNCALCULATED}", line)
         fault = f"holds {quoted(shown(cells[index]))}, which {cause}"
+        if not cells[index] and self.sheet.line_word != "line":  # Only text can be cut off.
+            return self.sheet.error(f"{self.title(index)} has no value", line)
         if not cells[index]:
             fault = "has no value; a cell is empty, or the file is cut off"
         elif self.sheet.guessed_encoding and not cells[index].isascii():

@@ -212,11 +212,11 @@ def _ruled_out(table: Table, index: int, role: str) -> bool:
 
 
 def _other_unit(table: Table, heading: str) -> str:
-    """Find a length or a time. A small s is south if the longitude has its side too."""
+    """Find a length or a time. A small s is none after "latitude", or if "lon" has a side."""
     found = None if re.search(r"(?i)deg|°|m(?:in)?\W+s", heading) else _NO_ANGLE.search(heading)
     unit = found[0].strip("()[]_ ") if found else ""
     sided = any(sides_in(text) for text in table.headings if coordinate_of(text) == "lon")
-    return "" if unit == "s" and sided else unit
+    return "" if unit == "s" and (sided or "itud" in heading.lower()) else unit
 
 
 def _name_column(table: Table, headings: dict[int, str]) -> int | None:

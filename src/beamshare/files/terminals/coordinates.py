@@ -7,7 +7,7 @@ import numpy as np
 
 from beamshare.arrays import Array, Mask
 from beamshare.files.cells import listed, quoted
-from beamshare.files.tables.labels import WKT, all_words, coordinate_of, heads_position
+from beamshare.files.tables.labels import WKT, all_words, coordinate_of, heads_position, words_of
 from beamshare.files.tables.numerals import is_missing
 from beamshare.files.tables.sheet import shown
 from beamshare.files.tables.table import Table
@@ -29,6 +29,7 @@ _VALUE = re.compile(r"\d|\(\.\.\.\)")  # With a digit, or a shape that is no poi
 _WHOLE = re.compile(r"\D*\d+(?:[.,]0*)?\D*")
 _SIXTIETHS = re.compile(r"m|min(?:s|ut\w+)?"), re.compile(r"s|se[ckg](?:s|[ou]nd\w*)?")
 _HEMISPHERE = re.compile(r"h[eé]mi.*|[nsewo](?: | or )?[nsewo]")
+_REGION = re.compile(r"\b(?:r[eé]gi[oó]n|zon[ae]|area|sector|district|territory)\b")
 _COMPASS = {"n", "ne", "e", "se", "s", "sw", "w", "nw"}  # A ship's "Direction" is no side.
 _ASK_O = (
     "may be west, as O is in Spanish, Portuguese, French and Italian, or east, as in German and "
@@ -145,6 +146,11 @@ def _read_angles(
             rest = f"with the rest of {quoted(text)} " if columns[1:] else ""
             raise table.cell_error(row, index, f"{rest}{error}") from None
     negative, minus = (angles < 0) & ~sided, f"is negative under {quoted(given)}"
+    lone_s = what == "latitude" and "(s)" in given and "(s)" not in other and not sides_in(given)
+    if lone_s and not (negative.any() or sided.any()):
+        cause = "was read as south; if its (s) is a plural, head it 'latitude (north)'"
+        table.sheet.warn(f"{table.title(index)} {cause}")
+        return -angles
     if not counts_backwards(heading, what, "" if other == given else other):
         if not (negative.any() or sided.any() or {*SIDES[what]} & {*all_words(heading)}):
             _doubt_side(table, columns, what, other)
@@ -177,7 +183,8 @@ def _doubt_side(table: Table, columns: list[int], what: str, other: str) -> None
         about = any(coordinate_of(word) or heads_position(word) for word in all_words(title))
         if about and SIDES[what][1] in sides_in(title):
             words.append(title)
-    if (beside := max(columns) + 1) in table.label_columns:
+    beside = max(columns) + 1
+    if beside in table.label_columns and not _REGION.search(words_of(table.headings[beside])):
         cells = {in_letters(cell) for cell in set(table.column(beside))} - {""}
         headed = _HEMISPHERE.fullmatch(table.headings[beside].lower()) and not cells & {*"nsewo"}
         if headed or (cells <= {*SIDES[what], "o"} and cells != {SIDES[what][0]}):

@@ -49,17 +49,18 @@ def contention_column(table: Table, demand: int | None, headed: int | None) -> i
     """Take the column `headed` as ratios unless the demand is a mean. A peak's need no heading."""
     if demand is None:
         return None
-    if _says(_PEAK, table.headings[demand]):
-        ratios = [at for at in table.label_columns if all(map(_TO_ONE.fullmatch, table.column(at)))]
+    peak, mean = (_says(words, table.headings[demand]) for words in (_PEAK, _MEAN))
+    ratios = [at for at in table.label_columns if _holds_ratios(table.column(at))]
+    if peak or not mean:
         ratios += [at for at, text in enumerate(table.headings) if text.lower() in ("ratio", "cr")]
-        return min(ratios, default=None) if headed is None else headed
-    if headed is not None and _says(_MEAN, table.headings[demand]):
-        table.sheet.warn(
-            f"the demand is taken as a mean rate, and is not divided by {table.title(headed)}; if "
-            f"it is a peak, give --columns contention={headed + 1}"
-        )
-        return None
-    return headed
+    found = min(ratios, default=None) if headed is None else headed
+    if found is None or peak or (found == headed and not mean):
+        return found
+    table.sheet.warn(
+        f"the demand is taken as a mean rate, and is not divided by {table.title(found)}; if "
+        f"it is a peak, give --columns contention={found + 1}"
+    )
+    return None
 
 
 def read_demand(
@@ -96,6 +97,11 @@ def _uploads(table: Table) -> list[int]:
 def _holds_units(table: Table, index: int) -> bool:
     cell = table.rows[0].cells[index]
     return is_unit(cell) or bool(volume_in(cell) and "unit" in table.headings[index].lower())
+
+
+def _holds_ratios(cells: list[str]) -> bool:
+    """Recognise 20:1 and 1:20, among gaps and words such as "dedicated"."""
+    return {bool(_TO_ONE.fullmatch(cell)) for cell in set(cells) if cell[:1].isdigit()} == {True}
 
 
 def _ratio(cell: str, heading: str) -> float:

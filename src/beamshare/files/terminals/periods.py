@@ -9,13 +9,18 @@ DATE = re.compile(
     r"(?![\d:])",
     re.IGNORECASE,
 )
-_SORTABLE = re.compile(r"(?:\d{4}(?:-\d\d){2}[ T]?)?(?:\d+(?:[.,]\d*)?(?::|$))*")
+_NAMED_MONTH = re.compile(
+    rf"(?i)(?:(?<!\d)(\d\d?)[-_ ]?)?(?<![a-z])({_MONTH})[-_ ]?(\d{{4}})(?!\d)"
+)
+_DAYS = re.compile(r"^(\d+) days?,? (\d+)")  # A length of time, as Python and pandas write it.
+_SORTABLE = re.compile(r"(?:\d{4}(?:Q|(?:-\d\d){1,2}[ T/]?)){0,2}(?:\d+(?:[.,]\d*)?(?::|$))*")
 
 
 def sorted_periods(labels: list[str]) -> list[str]:
     """Sort numbers, times of day and dates. Other labels stay in their order."""
     readings = date_readings(labels)
-    if len(readings) > 1 or not all(map(_SORTABLE.fullmatch, texts := (readings or [labels])[0])):
+    hours = [_DAYS.sub(lambda span: str(24 * int(span[1]) + int(span[2])), t) for t in labels]
+    if len(readings) > 1 or not all(map(_SORTABLE.fullmatch, texts := (readings or [hours])[0])):
         return labels
     numbers = [[*map(float, re.findall(r"\d+\.?\d*", text.replace(",", ".")))] for text in texts]
     return sorted(labels, key=dict(zip(labels, numbers, strict=True)).__getitem__)
@@ -25,8 +30,9 @@ def date_readings(labels: list[str]) -> list[list[str]]:
     """Write the labels' dates year first, once for each order in time that they may have.
 
     The first reading has the day before the month, if that is possible. There is none unless every
-    label has such a date.
+    label has such a date. Jan 2026 is its first day.
     """
+    labels = [_NAMED_MONTH.sub(lambda d: f" {d[1] or 1} {d[2]} {d[3]}", text) for text in labels]
     dates = [date for label in labels for date in [*DATE.finditer(label)][-1:]]
     # 26-01-31 may have its year first, and 10_30_00 may be a time.
     if len(dates) < len(labels) or any(re.fullmatch(r"(?:\d\d?[-_ ]){2}\d\d", d[0]) for d in dates):
@@ -44,4 +50,4 @@ def _year_first(date: re.Match[str], day: str, month: str) -> str:
     if not (day.isdigit() and 1 <= int(day) <= 31 and 1 <= number <= 12):
         return ""
     before, after = date.string[: date.start()], date.string[date.end() :]
-    return f"{before}{date[4].zfill(4)}-{number:02}-{int(day):02}{after}"
+    return f"{before}{date[4].zfill(4)}-{number:02}-{int(day):02}{after}".lstrip()
