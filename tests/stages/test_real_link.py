@@ -155,7 +155,7 @@ def test_a_model_that_misses_its_rate_on_validation_gets_no_alias(tmp_path, caps
     workspace = paired_workspace(tmp_path, settings, known=own.estimates, true=own.actual)
     train_model(tmp_path, "margin")
     real_link(workspace)
-    assert "gets no alias: it misses" in capsys.readouterr().err
+    assert "gets no alias: its outage rate is" in capsys.readouterr().err
     assert not Entry(Tracker(tmp_path), "beamshare-margin").read().aliases
     # This folder has no estimator network, as one from release 0.2 has none.
     assert set(ROWS) - set(report(workspace, "real_link.json")) == {"estimator_network"}
