@@ -46,7 +46,8 @@ def main(root: Path, arguments: list[str]) -> None:
 
 
 def _update(repo: Any, shown: Any) -> None:
-    current = {stage.addressing: stage for stage in _up_to_date(repo, shown.params)}
+    # A file from `dvc add` is a stage too, with no name.
+    current = {getattr(stage, "name", ""): stage for stage in _up_to_date(repo, shown.params)}
     if "report" in current:
         return
     figures: dict[str, Any] = {}
