@@ -43,8 +43,8 @@ def run(period: Period, seed: int, advance: Advance) -> Draft:
 
     waiting = period.home >= 0
     few, work = waiting.sum() <= FEW, period.slots * len(period.downlink.channels) ** 2
-    best = _by_prices(period, few, part)
-    if few or (work <= _SMALL and _large_demands_unmet(period, best)):
+    best, large = _by_prices(period, few, part), waiting & (period.turns >= _LARGE * period.slots)
+    if few or (work <= _SMALL and large[~period.met(best)].any()):
         for rival in () if period.met(best)[waiting].all() else _RIVALS:
             best = max(best, rival.run(period, 0, part(0.5)), key=period.merit)
     advance(unspent)
