@@ -15,10 +15,10 @@ import numba
 
 from beamshare.compute.lanes import LANES
 from beamshare.compute.scratch import call_with_scratch
+from beamshare.progress import Advance
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-Report = Callable[[float], None]
 
 _SHORTEST_CHUNK_NS = 1_000_000  # Less work than this does not repay starting a thread.
 _LONGEST_CHUNK_NS = 50_000_000  # Ctrl-C is noticed between chunks.
@@ -69,17 +69,17 @@ def _run_chunks(
     size = max(1, min(max(even_ns, _SHORTEST_CHUNK_NS), _LONGEST_CHUNK_NS) // sample_ns)
     size -= size % LANES if size > LANES else 0
 
-    def run(start: int, report: Report) -> Any:
+    def run(start: int, report: Advance) -> Any:
         return call_with_scratch(kernel, start, min(start + size, samples), arguments)
 
     return any(run_tasks(run, range(0, samples, size), threads))
 
 
 def run_tasks(
-    task: Callable[[Item, Report], Result],
+    task: Callable[[Item, Advance], Result],
     items: Sequence[Item],
     threads: int,
-    advance: Report = lambda share: None,
+    advance: Advance = lambda share: None,
 ) -> list[Result]:
     """Return `task(item, report)` for each item, worked out on this thread and `threads` - 1 more.
 

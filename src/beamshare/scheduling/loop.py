@@ -84,10 +84,12 @@ def run_slots(
     start, size = 0, 1
     while start < slots:
         stop, began = min(start + size, slots), time.perf_counter()
-        for first in range(start, stop) if before else [start]:
-            if before:
-                before(first)
-            call_with_scratch(kernel, first, first + 1 if before else stop, arguments)
+        if before is None:
+            call_with_scratch(kernel, start, stop, arguments)
+        else:
+            for slot in range(start, stop):
+                before(slot)
+                call_with_scratch(kernel, slot, slot + 1, arguments)
         size = max(1, int(size * min(8.0, _CHUNK_S / (time.perf_counter() - began + 1e-9))))
         advance((stop - start) / slots)
         start = stop

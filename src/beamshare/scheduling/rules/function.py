@@ -15,7 +15,6 @@ from beamshare.compute.scratch import Scratch
 from beamshare.errors import InputError
 from beamshare.link.arguments import as_numbers, check_number, show
 from beamshare.progress import Advance
-from beamshare.scheduling.loop import backlog
 from beamshare.scheduling.period import Demands, Draft, Period
 from beamshare.scheduling.rules.ranking import cut_queues
 from beamshare.scheduling.slot.choice import choose_group, shortlist_length, take_shortlists
@@ -29,7 +28,7 @@ _LEAST_PRICE = 1e-200  # Of the highest, so that none underflows.
 class Answer(NamedTuple):
     """A rule: what the function returned for this slot."""
 
-    price: Array  # [U]: at most 1
+    price: Array  # [U]: at most 1, and 0 for all who do not wait
     group: Indices  # [N]: the user in each place, or -1 in all if they are chosen by their prices
     queued: Indices  # these two as from `cut_queues`
     bounds: Indices
@@ -51,7 +50,7 @@ class Answer(NamedTuple):
                 head, highest = -1, 0.0
                 for user in self.queued[self.bounds[beam, queue] : self.bounds[beam, queue + 1]]:
                     rank = self.price[user] * downlink.typical_mbps[user]
-                    if rank > highest and backlog(traffic, user) > 0.0:
+                    if rank > highest:
                         head, highest = user, rank
                 lists.users[beam, count] = head
                 lists.price[beam, count] = max(self.price[head], _LEAST_PRICE)

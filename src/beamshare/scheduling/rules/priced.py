@@ -42,10 +42,12 @@ def run(period: Period, seed: int, advance: Advance) -> Draft:
         return lambda done: advance(whole * done)
 
     waiting = period.home >= 0
-    few, work = waiting.sum() <= FEW, period.slots * len(period.downlink.channels) ** 2
-    best, large = _by_prices(period, few, part), waiting & (period.turns >= _LARGE * period.slots)
-    if few or (work <= _SMALL and large[~period.met(best)].any()):
-        for rival in () if period.met(best)[waiting].all() else _RIVALS:
+    few = waiting.sum() <= FEW
+    best = _by_prices(period, few, part)
+    short = waiting & ~period.met(best)
+    is_small = period.slots * len(period.downlink.channels) ** 2 <= _SMALL
+    if (few and short.any()) or (is_small and _is_large(period)[short].any()):
+        for rival in _RIVALS:
             best = max(best, rival.run(period, 0, part(0.5)), key=period.merit)
     advance(unspent)
     return best
@@ -87,13 +89,17 @@ def from_caps(period: Period, passes: int, advance: Advance) -> Draft:
     return best or draft
 
 
+def _is_large(period: Period) -> Mask:
+    return period.turns >= _LARGE * period.slots
+
+
 def _large_demands_unmet(period: Period, draft: Draft) -> bool:
     """Whether a quarter of the beams that lack capacity have only large demands unmet.
 
     Elsewhere some user is nearly worth serving, and its price keeps the others from getting ahead.
     """
     short = (period.home >= 0) & ~period.met(draft)
-    small = short & (period.turns < _LARGE * period.slots)
+    small = short & ~_is_large(period)
     lacking, contested = (len(np.unique(period.home[users])) for users in (short, small))
     return 0 < lacking <= 4 * (lacking - contested)
 
